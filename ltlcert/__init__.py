@@ -1,0 +1,1 @@
+"""Prove or refute LTL properties of discrete-time dynamical systems."""

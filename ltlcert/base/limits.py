@@ -1,0 +1,26 @@
+"""Limits on input. Each is far above real use; past one, the refusal is a `LimitError`."""
+
+TEXT_BYTES = 2_000_000  # a model or an HOA file
+PROOF_BYTES = 64_000_000
+NESTING = 100  # brackets and operators inside one another
+DIGITS = 400  # digits in a number of a model, and the size of its decimal exponent
+PROOF_DIGITS = 20_000  # digits in a number of a proof file
+DEGREE = 64  # of an exponent, and of an expanded polynomial
+TERMS = 100_000  # of one expanded polynomial of a model
+PIECES = 4_096  # polynomial pieces of one expression, and branches of the system on one region
+COMPARISONS = 20_000  # in one condition, once labels and `let`s are written out
+VARIABLES = 2_000  # states and inputs
+
+BOUND = 1_000  # in X[n], F[m:n] and G[m:n]
+PROPOSITIONS = 200
+AUTOMATON_STATES = 5_000
+AUTOMATON_EDGES = 200_000
+
+CELLS = 400_000  # of a partition, and leaves of a subdivision
+PRODUCT_EDGES = 5_000_000
+STEPS = 1_000_000  # of a replayed run
+PRECISION_BITS = 32_768  # of a replayed run
+LEVELS = 32  # the k of a certificate
+PRODUCT_WORK = 20_000_000  # pairs of terms in one product of polynomials
+GRAM_SIZE = 400  # rows of one Gram matrix
+SDP_BYTES = 2_000_000_000  # estimated memory of one SDP

@@ -1,0 +1,1 @@
+"""LTL formulas, Büchi automata, the translators between them, and HOA."""

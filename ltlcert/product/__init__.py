@@ -1,0 +1,1 @@
+"""Partitions, enclosures pushed forward, and the pruned product graph."""

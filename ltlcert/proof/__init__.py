@@ -1,0 +1,1 @@
+"""Proofs as data, their file format, and the exact checker."""

@@ -1,0 +1,1 @@
+"""Simulation, refinement and the order of attempts. Nothing here is trusted."""

@@ -1,0 +1,1 @@
+"""Floating-point back ends that propose coefficients and witnesses."""
