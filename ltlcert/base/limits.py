@@ -15,6 +15,10 @@ BOUND = 1_000  # in X[n], F[m:n] and G[m:n]
 PROPOSITIONS = 200
 AUTOMATON_STATES = 5_000
 AUTOMATON_EDGES = 200_000
+FORMULA_SIZE = 100_000  # operators and propositions, once bounds are written out
+GUARD_CUBES = 200_000  # conjunctions in all the guards of one automaton
+GUARD_STEPS = 2_000_000  # operations on decision diagrams, in one translation or inclusion test
+INCLUSION_STATES = 200_000  # pairs of states in one inclusion test
 
 CELLS = 400_000  # of a partition, and leaves of a subdivision
 PRODUCT_EDGES = 5_000_000

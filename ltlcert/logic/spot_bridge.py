@@ -1,0 +1,65 @@
+"""Translation by Spot, if it is installed. Spot sees generated names only, never a user's text."""
+
+import importlib
+from collections.abc import Sequence
+from typing import Any
+
+from ltlcert.base.errors import LimitError
+from ltlcert.logic.automaton import Automaton, Cube, Edge
+from ltlcert.logic.formula import Formula, Op, proposition, propositions
+from ltlcert.logic.graph import check_size
+from ltlcert.logic.reduction import tidied
+
+
+def load_spot() -> Any | None:
+    """Spot's module, or None if it is absent, broken, or an unrelated module of that name."""
+    try:
+        module = importlib.import_module("spot")
+    except Exception:  # An unrelated module may fail in any way.
+        return None
+    needed = ("formula", "translate", "bdd_to_formula", "make_bdd_dict", "twa_graph")
+    return module if all(hasattr(module, name) for name in needed) else None
+
+
+def translate_spot(formula: Formula, spot: Any) -> Automaton:
+    """Spot's small Büchi automaton for the formula. The call can't be interrupted."""
+    names = propositions(formula)
+    try:
+        parsed = spot.formula(str(_anonymous(formula, names)))
+        result = spot.translate(parsed, "Buchi", "state-based", "small", dict=spot.make_bdd_dict())
+    except (RuntimeError, MemoryError) as error:
+        cause = f"Spot can't translate this formula: {str(error).strip().partition(chr(10))[0]}"
+        raise LimitError(cause, hint="try --translator builtin") from None
+    size = result.num_states()
+    check_size(size, result.num_edges())
+    guards: dict[tuple[int, int], list[Cube]] = {}
+    for edge in result.edges():
+        condition = spot.bdd_to_formula(edge.cond, result.get_dict())
+        guards.setdefault((edge.src, edge.dst), []).extend(_cubes(condition, spot))
+    edges = tuple(Edge(source, tuple(cubes), target) for (source, target), cubes in sorted(guards.items()))
+    accepting = frozenset(state for state in range(size) if result.state_is_accepting(state))
+    return tidied(Automaton(names, size, (result.get_init_state_number(),), accepting, edges))
+
+
+def _anonymous(formula: Formula, names: Sequence[str]) -> Formula:
+    if formula.op is Op.PROPOSITION:
+        return proposition(f"p{names.index(formula.name)}")
+    return Formula(formula.op, tuple(_anonymous(f, names) for f in formula.operands), bounds=formula.bounds)
+
+
+def _cubes(condition: Any, spot: Any) -> list[Cube]:
+    """The cubes of a Spot formula in disjunctive normal form."""
+    if condition.is_ff():
+        return []
+    if condition.is_tt():
+        return [Cube(0, 0)]
+    cubes = []
+    for product in condition if condition.kind() == spot.op_Or else [condition]:
+        true = false = 0
+        for literal in product if product.kind() == spot.op_And else [product]:
+            if literal.kind() == spot.op_Not:
+                false |= 1 << int(literal[0].ap_name()[1:])
+            else:
+                true |= 1 << int(literal.ap_name()[1:])
+        cubes.append(Cube(true, false))
+    return cubes
