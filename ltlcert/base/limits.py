@@ -18,6 +18,7 @@ AUTOMATON_EDGES = 200_000
 FORMULA_SIZE = 100_000  # operators and propositions, once bounds are written out
 GUARD_CUBES = 200_000  # conjunctions in all the guards of one automaton
 GUARD_STEPS = 2_000_000  # operations on decision diagrams, in one translation or inclusion test
+SPOT_SECONDS = 60  # of one translation by Spot
 INCLUSION_STATES = 200_000  # pairs of states in one inclusion test
 
 CELLS = 400_000  # of a partition, and leaves of a subdivision
@@ -28,3 +29,7 @@ LEVELS = 32  # the k of a certificate
 PRODUCT_WORK = 20_000_000  # pairs of terms in one product of polynomials
 GRAM_SIZE = 400  # rows of one Gram matrix
 SDP_BYTES = 2_000_000_000  # estimated memory of one SDP
+
+ALTERNATIONS = 50  # `and` and `or` inside one another in one condition, once labels are written out
+EXPANSION_WORK = 2_000_000  # operations on terms, in writing out all the expressions of one model
+VERIFY_SECONDS = 120.0  # for one proof, unless the user allows more

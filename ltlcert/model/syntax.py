@@ -1,0 +1,73 @@
+"""From tokens to syntax trees, by the grammar `dyn.lark`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import lark
+
+from ltlcert.base.errors import Span
+from ltlcert.base.grammar import parser
+from ltlcert.model.diagnostics import check_commas, check_start, syntax_error
+from ltlcert.model.tokens import Token, place, statements, tokens
+
+Tree = lark.Tree[Any]
+Node = Tree | lark.Token
+
+
+def parse_statements(source: Span) -> Iterator[Tree]:
+    """The tree of each statement of a model, in the file's order."""
+    for statement in statements(source):
+        check_start(source, statement)
+        yield _parse(source, statement, "statement")
+
+
+def parse_expression(source: Span) -> Node:
+    """The tree of a text that is one expression or condition."""
+    return _parse(source, tokens(source), "expression")
+
+
+def span_of(source: Span, node: Node) -> Span:
+    extent: Any = node if isinstance(node, lark.Token) else node.meta
+    return place(source, extent.start_pos, extent.end_pos)
+
+
+def bottom_up(root: Node) -> list[Node]:
+    """Every node of a tree, from left to right and after its children. There is no recursion."""
+    order, stack = [], [root]
+    while stack:
+        order.append(stack.pop())
+        if isinstance(order[-1], lark.Tree):
+            stack += order[-1].children
+    return order[::-1]
+
+
+def names_in(root: Node) -> list[lark.Token]:
+    """The names that an expression refers to."""
+    return [node for node in bottom_up(root) if isinstance(node, lark.Token) and node.type == "NAME"]
+
+
+def _parse(source: Span, stream: list[Token], start: str) -> Any:
+    grammar, terminals = _grammar()
+    state = grammar.parse_interactive(start=start)
+    at = 0
+    try:
+        for kind, text, begin, end in stream:
+            if kind == "NAME" and at + 1 < len(stream) and stream[at + 1].kind == "(":
+                kind = "FUNCTION"
+            state.feed_token(lark.Token(terminals.get(kind, kind), text, begin, 1, 1, 1, 1, end))
+            at += 1
+        tree = state.feed_eof()
+    except lark.UnexpectedToken:
+        raise syntax_error(source, stream, at) from None
+    check_commas(source, stream)
+    return tree
+
+
+@cache
+def _grammar() -> tuple[lark.Lark, dict[str, str]]:
+    """The parser, and Lark's name for each keyword and sign."""
+    grammar = parser("dyn", "statement", "expression")
+    return grammar, {terminal.pattern.value: terminal.name for terminal in grammar.terminals}
