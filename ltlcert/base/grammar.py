@@ -20,4 +20,6 @@ def parser(name: str, *start: str) -> Lark:
     from lark import Lark
 
     grammar = (_FOLDER / f"{name}.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", start=list(start or ["start"]), propagate_positions=True)
+    return Lark(
+        grammar, parser="lalr", lexer="basic", start=list(start or ["start"]), propagate_positions=True
+    )

@@ -1,1 +1,28 @@
-"""The command line."""
+"""The command line. Commands import what they need when they run, so that start-up stays short."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+OUR_FAULT, INTERRUPTED = 70, 130
+
+
+def main() -> None:
+    """Run a command. Whatever goes wrong inside, the exit code is never that of a verdict."""
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")  # Our matrices are small, and the cores go to workers.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from ltlcert.cli.app import app
+
+        app()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        from ltlcert.cli.console import report_fault
+
+        report_fault(error)
+        sys.exit(OUR_FAULT)

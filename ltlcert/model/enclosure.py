@@ -66,7 +66,9 @@ def _affine(p: Polynomial, box: Sequence[Interval]) -> Interval:
     return Interval(lo, hi, lo_open, hi_open)
 
 
-def _extreme(p: Polynomial, box: Sequence[Interval], slopes: dict[int, _Range], highest: bool) -> tuple[fmpq, bool]:
+def _extreme(
+    p: Polynomial, box: Sequence[Interval], slopes: dict[int, _Range], highest: bool
+) -> tuple[fmpq, bool]:
     """A bound on one side, and whether it is never attained.
 
     Where p is monotone in a variable its extreme lies on a face of the box, so the variable is fixed

@@ -88,7 +88,7 @@ class Polynomial:
 
     def compose(self, arguments: Sequence[Polynomial] | Mapping[int, Polynomial]) -> Polynomial:
         """The polynomial with `arguments[v]` in place of each variable v."""
-        products = {(): Polynomial.constant(1)}
+        products: dict[Monomial, Polynomial] = {(): Polynomial.constant(1)}
         for monomial in self.terms:
             for end in range(1, len(monomial) + 1):
                 if monomial[:end] not in products:

@@ -52,7 +52,9 @@ class Region:
         box = intersection(self.box, other.box)
         if box is None:
             return None
-        return _tidied(box, self.constraints + tuple(c for c in other.constraints if c not in self.constraints))
+        return _tidied(
+            box, self.constraints + tuple(c for c in other.constraints if c not in self.constraints)
+        )
 
     def within(self, other: Region) -> bool:
         """True only if this is a subset of `other`."""

@@ -1,0 +1,5 @@
+"""`python -m ltlcert`."""
+
+from ltlcert.cli import main
+
+main()

@@ -1,0 +1,58 @@
+"""The fixed choices of a certificate, and the names of its polynomials."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from flint import fmpq
+
+
+class Rule(StrEnum):
+    """How the argument ends."""
+
+    UNREACHABLE = "unreachable"
+    RANKING = "ranking"
+    CLOSURE = "closure"
+
+
+class Template(StrEnum):
+    """Whether T(x, y) is U(x) − R(y), or any polynomial in x and y."""
+
+    SEPARABLE = "separable"
+    COUPLED = "coupled"
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Everything about a certificate but its regions, its γs and its polynomials.
+
+    `forward` makes a separable `unreachable` certificate an interpolation-inspired barrier certificate,
+    whose levels count steps from the start. Otherwise levels count steps to the target.
+    """
+
+    rule: Rule
+    template: Template
+    k: int = 0
+    forward: bool = False
+    rho1: fmpq = fmpq(1, 2)  # noqa: RUF009 (immutable)
+    rho2: fmpq = fmpq(1)  # noqa: RUF009
+
+    @property
+    def is_barrier(self) -> bool:
+        """Whether y plays no part."""
+        return self.rule is Rule.UNREACHABLE and self.template is Template.SEPARABLE
+
+
+class Component(NamedTuple):
+    """The name of one polynomial of a certificate: T, U or B with a level and a state; R; lo; hi."""
+
+    name: str
+    level: int = 0
+    state: int = 0
+
+    def __str__(self) -> str:
+        return self.name if self.name in ("R", "lo", "hi") else f"{self.name}_{self.level}^{self.state}"
+
+
+BARRIER = Shape(Rule.UNREACHABLE, Template.SEPARABLE, forward=True)
+"""The plain barrier certificate. Its one level is at most zero on every reachable state."""

@@ -1,0 +1,146 @@
+"""`ltlcert check`."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from ltlcert.base.errors import InputError
+from ltlcert.cli import parameters as p
+from ltlcert.cli.console import check_destinations, guarded, progress_line, show
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ltlcert.proof.data import Claim
+    from ltlcert.search.options import Options
+    from ltlcert.search.outcome import Outcome
+
+EXIT_CODES = {"violated": 1, "unknown": 3, "conditional": 4, "holds": 0}
+"""With several specs, the first verdict here that any of them has sets the code."""
+
+
+def check(
+    model: p.ModelFile,
+    formula: p.FormulaText = None,
+    spec: p.Spec = None,
+    automaton: p.AutomatonFile = None,
+    timeout: p.Timeout = 60,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False,
+    proof: Annotated[Path | None, Option(metavar="FILE", help="Write the proofs, for `verify`.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a page with pictures.")] = None,
+    jobs: p.Jobs = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run the specs on this Dask cluster.")
+    ] = None,
+    seed: p.Seed = 0,
+    translator: p.Translator = "auto",
+    solver: p.Solver = None,
+    method: p.Method = "auto",
+    no_prune: p.NoPrune = False,
+    template: p.Template = None,
+    rule: p.Rule = None,
+    degree: p.Degree = None,
+    k: p.Levels = None,
+    gamma: p.Gamma = None,
+) -> None:
+    """Decide whether every run of a model satisfies a formula.
+
+    An option that is left out is searched over. Exit codes: 0 holds, 1 violated, 2 bad input, 3 unknown,
+    4 conditional.
+    """
+    with guarded(as_json):
+        from ltlcert.search.options import options_from
+        from ltlcert.search.workers import Pool
+
+        search = {"method": method, "prune": not no_prune, "solver": solver, "translator": translator}
+        shape = {"template": template, "rule": rule, "degree": degree, "k": k, "gamma": gamma}
+        options = options_from({"timeout": timeout, "jobs": jobs, "seed": seed, **search, **shape})
+        check_destinations([proof, report], [model, automaton])
+        if options.needs_solver and scheduler is None:
+            Pool(jobs).prepare(options.back_end)
+
+        claims = claims_from(model, formula, spec, automaton)
+        with _cluster(scheduler) as executor:
+            outcomes = _decided(claims, options, executor, quiet=as_json)
+        _write_files(outcomes, model, proof, report)
+        if as_json:
+            from ltlcert.report.record import record_of
+
+            show(json.dumps({"results": [record_of(outcome) for outcome in outcomes]}))
+    verdicts = {outcome.verdict for outcome in outcomes}
+    raise Exit(next(code for verdict, code in EXIT_CODES.items() if verdict in verdicts))
+
+
+def claims_from(
+    path: Path, formula: str | None, specs: list[str] | None, automaton: Path | None
+) -> "list[Claim]":
+    from ltlcert.base.files import read_text
+    from ltlcert.model.reader import load
+    from ltlcert.proof.claims import automaton_claim, claim_of, spec_claim
+
+    if (formula is not None) + bool(specs) + (automaton is not None) > 1:
+        raise InputError("give only one of a formula, --spec and --automaton")
+    model = load(path)
+    if automaton is not None:
+        from ltlcert.logic.hoa import read_hoa
+
+        return [automaton_claim(model, read_hoa(read_text(automaton)))]
+    if formula is not None:
+        return [claim_of(model, formula)]
+    if not specs and not model.specs:
+        raise InputError(
+            f"{path} has no spec to check", hint='give a formula, such as "G F a", or add a `spec` line'
+        )
+    return [spec_claim(model, name) for name in specs or model.specs]
+
+
+def _decided(
+    claims: "list[Claim]", options: "Options", executor: "Executor | None", quiet: bool
+) -> "list[Outcome]":
+    from ltlcert.report.text import outcome_text
+    from ltlcert.search.batch import decide_all
+
+    outcomes: list[Outcome] = []
+    say = None
+    with closing(
+        decide_all(claims, options, executor, lambda message: say(message) if say else None)
+    ) as waiting:
+        for _ in claims:
+            with progress_line() as say:
+                outcomes.append(next(waiting))
+            if not quiet:
+                show(outcome_text(outcomes[-1]) + "\n" * (len(outcomes) < len(claims)))
+    return outcomes
+
+
+def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, report: Path | None) -> None:
+    from ltlcert.base.files import write_atomically
+    from ltlcert.proof.encode import dumps
+
+    proofs = [outcome.proof for outcome in outcomes if outcome.proof]
+    if proof and proofs:
+        write_atomically(proof, dumps(proofs))
+    elif proof:
+        print(f"Nothing was proved, so {proof} was not written.", file=sys.stderr)
+
+
+@contextmanager
+def _cluster(address: str | None) -> "Iterator[Executor | None]":
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask", hint="install ltlcert with its extra `dask`") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)

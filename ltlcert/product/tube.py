@@ -1,0 +1,138 @@
+"""Enclosures pushed forward one step at a time, as boxes or as zonotopes.
+
+A box forgets how the states depend on one another, so it grows under any rotation. A zonotope keeps
+the linear part of that dependence.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from flint import fmpq
+
+from ltlcert.base import limits
+from ltlcert.base.clock import tick
+from ltlcert.base.errors import LimitError
+from ltlcert.model.enclosure import bound
+from ltlcert.model.interval import Box, Interval, halves, hull, inside
+from ltlcert.model.polynomial import Polynomial
+from ltlcert.model.region import Region
+from ltlcert.model.system import System
+
+_Vector = tuple[int, ...]
+"""In units of 2^-bits."""
+
+_Row = list[tuple[int, int]]
+"""A sparse row of a Jacobian, as (variable, entry in units of 2^-bits)."""
+
+_GENERATORS_PER_STATE = 6
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """The set of all x + Σ εᵢ·gᵢ with x in `core`, |εᵢ| ≤ 1, and gᵢ among `driven` and `others`.
+
+    `driven` holds what each past input contributes, newest first. Numbers are rounded outward to `bits`
+    binary places. Unless `zonotope` is set, there are never any generators.
+    """
+
+    core: Region
+    bits: int
+    zonotope: bool
+    driven: tuple[_Vector, ...] = ()
+    others: tuple[_Vector, ...] = ()
+
+    @cached_property
+    def region(self) -> Region:
+        """A region around the set."""
+        generators = self.driven + self.others
+        return Region(self._padded(self.core.box, _reach(generators))) if generators else self.core
+
+    def step(self, system: System, inputs: Box) -> Enclosure | None:
+        """An enclosure of every next state, or None if this set is shown to be empty."""
+        tick()
+        if (
+            max(abs(end).ceil().bit_length() for side in self.region.box for end in side[:2])
+            > limits.PRECISION_BITS
+        ):
+            raise LimitError(f"a state of the run has grown past 2^{limits.PRECISION_BITS}")
+        if self.zonotope:
+            branches = list(islice(system.branches(self.region, inputs), 2))
+            if len(branches) == 1:
+                return self._linearised(branches[0].updates, inputs)
+        boxes = system.image(self.region, inputs)
+        if not boxes:
+            return None
+        box = tuple(side.rounded_out(self.bits) for side in hull(boxes))
+        return Enclosure(Region(box), self.bits, self.zonotope)
+
+    def widened(self, box: Box) -> Enclosure | None:
+        """The larger set with `box` for its core, or None if `box` is not around the present core."""
+        return replace(self, core=Region(box)) if inside(self.core.box, box) else None
+
+    def core_needed_in(self, other: Enclosure) -> Box:
+        """A box such that this set lies in `other` if `other`'s core holds the box.
+
+        Inputs of equal age contribute almost equal generators. Only their difference is charged.
+        """
+        charged = [*self.others, *self.driven[len(other.driven) :]]
+        for mine, theirs in zip(self.driven, other.driven):
+            charged.append(min(mine, tuple(a - b for a, b in zip(mine, theirs)), key=_length))
+        return self._padded(self.core.box, _reach(charged)) if charged else self.core.box
+
+    def _linearised(self, updates: Sequence[Polynomial], inputs: Box) -> Enclosure:
+        """Write f(z) = J·(z − c) + rest(z). Map the generators by J, and enclose the rest in the core."""
+        n, unit = len(updates), 1 << self.bits
+        sides = self.core.box + inputs
+        centre = [fmpq((side.middle * unit).floor(), unit) for side in sides]
+        radii = [
+            int((max(s.hi - c, c - s.lo) * unit).ceil()) if s.radius else 0 for s, c in zip(sides, centre)
+        ]
+        centre = [c if side.radius else side.lo for side, c in zip(sides, centre)]
+
+        rows: list[_Row] = []
+        rests, around = [], self.region.box + inputs
+        for p in updates:
+            rows.append([(v, int((slope(centre) * unit).floor())) for v, slope in p.gradient.items()])
+            linear = Polynomial({(v,): fmpq(entry, unit) for v, entry in rows[-1]})
+            rests.append(bound(p - linear + linear(centre), around).rounded_out(self.bits))
+
+        def mapped(generators: Iterable[_Vector]) -> list[_Vector]:
+            return [
+                tuple(sum(a * g[v] for v, a in row if v < len(g)) >> self.bits for row in rows)
+                for g in generators
+            ]
+
+        axes = [(0,) * v + (radius,) for v, radius in enumerate(radii)]
+        driven = mapped([*(g for g in axes[n:] if g[-1]), *self.driven])
+        others = mapped([*(g for g in axes[:n] if g[-1]), *self.others])
+        lost = len(driven) + len(others)  # Each shift above loses less than one unit.
+        others.sort(key=lambda g: max(map(abs, g)) - _length(g))  # Last come those that a box holds well.
+        keep = _GENERATORS_PER_STATE * n
+        core = self._padded(tuple(rests), _reach([(lost,) * n, *others[keep:]]))
+        return Enclosure(Region(core), self.bits, True, tuple(driven), tuple(others[:keep]))
+
+    def _padded(self, box: Box, reach: _Vector) -> Box:
+        pads = [fmpq(units, 1 << self.bits) for units in reach]
+        return tuple(Interval(side.lo - pad, side.hi + pad) for side, pad in zip(box, pads))
+
+
+def halved(region: Region, times: int) -> list[Region]:
+    """Regions that cover `region`, from halving its sides in turn, `times` times in all."""
+    axes = [axis for axis, side in enumerate(region.box) if side.radius]
+    regions = [region]
+    for turn in range(times if axes else 0):
+        boxes = [box for part in regions for box in halves(part.box, axes[turn % len(axes)])]
+        regions = [part for box in boxes if (part := region.meet(Region(box)))]
+    return regions
+
+
+def _reach(generators: Iterable[_Vector]) -> _Vector:
+    return tuple(sum(map(abs, coordinate)) for coordinate in zip(*generators))
+
+
+def _length(generator: _Vector) -> int:
+    return sum(map(abs, generator))

@@ -1,0 +1,76 @@
+"""Putting a question about a model, and telling whether a proof's question is about that model."""
+
+from __future__ import annotations
+
+from ltlcert.base.errors import InputError, Span, did_you_mean
+from ltlcert.base.files import as_text
+from ltlcert.logic.automaton import Automaton
+from ltlcert.logic.formula import Formula, propositions
+from ltlcert.logic.reader import read_formula
+from ltlcert.model.conditions import Condition, Junction
+from ltlcert.model.model import Model
+from ltlcert.proof.data import Claim
+
+
+def claim_of(model: Model, text: str) -> Claim:
+    """The claim that a formula holds, or the spec of that name."""
+    if text in model.specs and text not in model.labels:
+        return spec_claim(model, text)
+    return _formula_claim(model, as_text("<formula>", text), None)
+
+
+def _formula_claim(model: Model, text: Span, spec: str | None) -> Claim:
+    return _claim(model, read_formula(text, model.labels, model.value_names, model.condition), spec)
+
+
+def spec_claim(model: Model, spec: str) -> Claim:
+    if spec not in model.specs:
+        hint = did_you_mean(spec, model.specs) or f"its specs are: {', '.join(model.specs) or 'none'}"
+        raise InputError(f"{model.name} has no spec named '{spec}'", hint=hint)
+    return _formula_claim(model, model.specs[spec], spec)
+
+
+def automaton_claim(model: Model, bad: Automaton) -> Claim:
+    """That the automaton accepts no run. Each of its propositions is a label or a condition."""
+    return _claim(model, bad, None)
+
+
+def mismatch(claim: Claim, model: Model) -> str | None:
+    """How the claim differs from one about `model`, if it does. Ranges are hints, and play no part."""
+    theirs, ours = claim.system, model.system
+    for what, same in (
+        ("the states differ", theirs.states == ours.states),
+        ("the inputs differ", (theirs.inputs, theirs.input_box) == (ours.inputs, ours.input_box)),
+        ("the initial set differs", _unordered(theirs.initial) == _unordered(ours.initial)),
+        *(
+            (f"the update of {x} differs", a == b)
+            for x, a, b in zip(ours.states, theirs.updates, ours.updates)
+        ),
+    ):
+        if not same:
+            return what
+    try:
+        for name, label in claim.labels.items():
+            if _unordered(label) != _unordered(_proposition(model, name)):
+                return f"the label '{name}' differs"
+        named = claim.spec is not None and claim.spec in model.specs and spec_claim(model, claim.spec)
+        if named and named.requirement != claim.requirement:
+            return f"the spec '{claim.spec}' has another formula"
+    except InputError as error:
+        return error.cause
+    return None
+
+
+def _claim(model: Model, requirement: Formula | Automaton, spec: str | None) -> Claim:
+    names = requirement.propositions if isinstance(requirement, Automaton) else propositions(requirement)
+    return Claim(model.system, {name: _proposition(model, name) for name in names}, requirement, spec)
+
+
+def _proposition(model: Model, name: str) -> Condition:
+    return model.labels[name] if name in model.labels else model.condition(Span.whole("<proposition>", name))
+
+
+def _unordered(condition: Condition) -> object:
+    if isinstance(condition, Junction):
+        return condition.every, frozenset(map(_unordered, condition.parts))
+    return condition

@@ -1,0 +1,99 @@
+"""Following enclosures of the system's runs, together with the states that an automaton may be in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ltlcert.logic.automaton import Automaton, Cube, accepts_lasso
+from ltlcert.model.bounding import initial_regions
+from ltlcert.model.conditions import Condition
+from ltlcert.model.interval import Box, hull, point_box
+from ltlcert.model.region import Region
+from ltlcert.model.system import System
+from ltlcert.product.graph import Start
+from ltlcert.product.letters import letter_of
+from ltlcert.product.tube import Enclosure, halved
+from ltlcert.proof.data import Lead, Run
+
+
+class Strand(NamedTuple):
+    """Some of the runs at one step: the automaton's states, and an enclosure of the system's."""
+
+    states: frozenset[int]
+    enclosure: Enclosure
+
+
+@dataclass(frozen=True)
+class Replay:
+    """All runs of the system, or just `run`, as `automaton` reads them.
+
+    With `certain`, a strand has the states that the automaton surely can be in. Without it, it has every
+    state that the automaton might be in.
+    """
+
+    system: System
+    labels: Sequence[Condition]
+    automaton: Automaton
+    run: Run | None
+    certain: bool
+
+    def inputs(self, step: int) -> Box:
+        return self.system.input_box if self.run is None else point_box(self.run.input_at(step))
+
+    @property
+    def lasting_inputs(self) -> Box:
+        """A box around the inputs that come after the run's prefix."""
+        return self.system.input_box if self.run is None else self.run.loop_inputs
+
+    def begin(self, lead: Lead) -> list[Strand]:
+        regions = initial_regions(self.system) if self.run is None else [Region(point_box(self.run.initial))]
+        states = frozenset(self.automaton.initial)
+        parts = [part for region in regions for part in halved(region, lead.halvings)] if states else []
+        return [Strand(states, Enclosure(part, lead.bits, lead.zonotope)) for part in parts]
+
+    def advance(self, strands: Sequence[Strand], step: int) -> list[Strand]:
+        """The strands at `step` + 1. A strand ends where the automaton has no state left."""
+        move = self.automaton.certain if self.certain else self.automaton.possible
+        following = []
+        for states, enclosure in strands:
+            letter = letter_of(enclosure.region, self.labels)
+            after = frozenset(target for state in states for target in move(state, letter))
+            if after and (image := enclosure.step(self.system, self.inputs(step))):
+                following.append(Strand(after, image))
+        return following
+
+    def lead_in(self, lead: Lead) -> list[Strand]:
+        strands = self.begin(lead)
+        for step in range(lead.steps):
+            strands = strands and self.advance(strands, step)
+        return strands
+
+    def circuit(self, start: Enclosure, step: int, period: int) -> tuple[list[Cube], Box] | None:
+        """The letters of `period` steps from `start`, and the core that `start` needs to hold their end."""
+        letters, enclosure = [], start
+        for offset in range(period):
+            letters.append(letter_of(enclosure.region, self.labels))
+            image = enclosure.step(self.system, self.inputs(step + offset))
+            if image is None:
+                return None
+            enclosure = image
+        return letters, enclosure.core_needed_in(start)
+
+    def accepts(self, strands: Sequence[Strand], loop: Sequence[Cube]) -> bool:
+        """Whether the automaton accepts when the strands go on with the letters of `loop` for ever."""
+        states = tuple(sorted({state for strand in strands for state in strand.states}))
+        return accepts_lasso(replace(self.automaton, initial=states), [], loop, self.certain)
+
+
+def merged(strands: Sequence[Strand]) -> Enclosure:
+    """One enclosure around those of the strands."""
+    first = strands[0].enclosure
+    if len(strands) == 1:
+        return first
+    return Enclosure(Region(hull(s.enclosure.region.box for s in strands)), first.bits, first.zonotope)
+
+
+def starts_of(strands: Sequence[Strand]) -> list[Start]:
+    return [Start(state, strand.enclosure.region) for strand in strands for state in sorted(strand.states)]

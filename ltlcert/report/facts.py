@@ -1,0 +1,97 @@
+"""The reasons for a verdict in words, as (topic, sentence) pairs that text, JSON and HTML share."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from ltlcert.certificates.shape import Shape
+from ltlcert.logic.automaton import Automaton
+from ltlcert.model.interval import Box
+from ltlcert.model.writer import box_text, polynomial_text
+from ltlcert.product.graph import EXIT
+from ltlcert.proof.checker import Findings
+from ltlcert.proof.data import Claim, Loop, Proof, Stage
+
+Fact = tuple[str, str]
+
+_MOST_SIDES = 6
+
+
+def requirement_text(claim: Claim) -> str:
+    wanted = claim.requirement
+    if isinstance(wanted, Automaton):
+        return f"no run is accepted by the given automaton of {counted(wanted.size, 'state')}"
+    return str(wanted)
+
+
+def assumptions(proof: Proof | None) -> list[str]:
+    if proof is None or not isinstance(proof.tail, Stage) or not proof.tail.assumed:
+        return []
+    return [f"runs stay in {box_text(proof.tail.box, proof.claim.system.states)}"]
+
+
+def reasons(proof: Proof, findings: Findings) -> Iterator[Fact]:
+    """How an accepted proof goes."""
+    lead, tail = proof.lead, proof.tail
+    kind = "zonotopes" if lead.zonotope else "boxes"
+    if proof.run is None and (lead.steps or not isinstance(tail, Stage)):
+        parts = f", from {2**lead.halvings} parts of the initial set" if lead.halvings else ""
+        first = f"{kind} around all runs for {counted(lead.steps, 'step')}{parts}"
+        if isinstance(tail, Loop):
+            yield "enclosures", f"{first}, then a set that maps into itself in {counted(tail.period, 'step')}"
+            yield "product", "their letters leave the automaton no accepting cycle"
+        else:
+            yield "enclosures", first + ("" if tail else ", after which the automaton can't accept")
+    if isinstance(tail, Stage):
+        yield from _stage_reasons(proof, tail, findings)
+
+
+def _stage_reasons(proof: Proof, stage: Stage, findings: Findings) -> Iterator[Fact]:
+    assert proof.automaton is not None
+    names, barriers = proof.claim.system.states, [i for i in stage.invariants if i.barrier.degree]
+    fenced = next((invariant for invariant in barriers if invariant.confining), None)
+    how = (
+        f"a barrier of degree {fenced.barrier.degree} keeps runs in it"
+        if fenced
+        else "runs are shown to stay in it"
+    )
+    yield (
+        "working box",
+        f"{short_box_text(stage.box, names)}; {'assumed to hold the runs' if stage.assumed else how}",
+    )
+    for invariant in [invariant for invariant in barriers if not invariant.confining][:4]:
+        yield "invariant", f"{polynomial_text(invariant.barrier, names, 4)} <= 0"
+    every = findings.cells * proof.automaton.size
+    removed = f"{'pruning' if stage.prune else 'the labels alone'} removed {max(0, every - findings.live):,}"
+    left = f"left {findings.live:,}" if findings.live else "left no accepting cycle"
+    yield "product", f"{counted(findings.cells, 'cell')} make {counted(every, 'node')}; {removed} and {left}"
+    for certificate, margin in zip(stage.certificates, findings.margins):
+        shape = shape_text(certificate.shape, certificate.degree)
+        gammas = ", ".join(f"{float(gamma):.8g}" for gamma in sorted(set(certificate.gammas)))
+        details = f"{shape}{gammas and f', γ = {gammas}'}, margin {float(margin):.2g}"
+        yield "certificate", f"{target_text(certificate.target, proof.automaton)}: {details}"
+
+
+def shape_text(shape: Shape, degree: int) -> str:
+    direction = " (forward)" if shape.forward and shape.k else ""
+    return f"{shape.rule}, {shape.template}, degree {degree}, k = {shape.k}{direction}"
+
+
+def target_text(target: int, automaton: Automaton | None) -> str:
+    if target == EXIT:
+        return "leaving the box"
+    return f"{'sink' if automaton and target in automaton.sinks else 'state'} {target}"
+
+
+def short_box_text(box: Box, names: Sequence[str]) -> str:
+    """The box, cut short if it has many sides."""
+    if len(box) <= _MOST_SIDES:
+        return box_text(box, names)
+    if len(Counter(box)) == 1:
+        return box_text(box[:1], ["every state"])
+    return f"{box_text(box[:3], names[:3])} and {len(box) - 3} more"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

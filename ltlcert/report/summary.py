@@ -1,0 +1,102 @@
+"""The facts about one search: the reasons for its verdict, or for `unknown` what blocked it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ltlcert.logic.automaton import Automaton
+from ltlcert.product.graph import EXIT
+from ltlcert.proof.data import Verdict
+from ltlcert.report.facts import Fact, assumptions, counted, reasons, shape_text, short_box_text, target_text
+from ltlcert.search.options import Method
+from ltlcert.search.outcome import Outcome
+from ltlcert.solvers.outcome import Status
+
+
+def facts_of(outcome: Outcome) -> Iterator[Fact]:
+    yield from (("assuming", assumption) for assumption in assumptions(outcome.proof))
+    if outcome.verdict is Verdict.CONDITIONAL:
+        yield "simulation", _escape_text(outcome)
+    if outcome.automaton is not None and outcome.verdict is not Verdict.VIOLATED:
+        yield "automaton", _automaton_text(outcome.automaton, outcome.translator)
+    if outcome.proof and outcome.findings:
+        yield from reasons(outcome.proof, outcome.findings)
+    else:
+        yield from _obstacles(outcome)
+        yield from (("try", suggestion) for suggestion in suggestions(outcome))
+    yield from (("warning", warning) for warning in outcome.warnings)
+
+
+def suggestions(outcome: Outcome) -> list[str]:
+    """The options worth trying after `unknown`."""
+    options, journal, found = outcome.options, outcome.journal, []
+    if journal.suspect:
+        found.append(
+            "the run below first: if it is real, the requirement is false and no option will prove it"
+        )
+    if outcome.timed_out:
+        found.append(f"more time, such as --timeout {5 * options.timeout:g}")
+    fixed = [
+        f"--{name}" for name in ("template", "rule", "degree", "gamma") if getattr(options, name) is not None
+    ]
+    fixed += ["-k"] * (options.k is not None) + ["--no-prune"] * (not options.prune)
+    fixed += ["--method"] * (options.method is not Method.AUTO)
+    if fixed:
+        found.append(f"leaving out {', '.join(fixed)}, so that the search may choose")
+    elif journal.trials and not journal.suspect:
+        degree = max(trial.degree for trial in journal.trials) // 2 * 2 + 2
+        found.append(
+            f"all the time on one richer shape, such as --degree {degree}, -k 2 or --template coupled"
+        )
+    blocked = journal.standing.obstacles if journal.standing else None
+    if blocked is None or any(obstacle.target == EXIT for obstacle in blocked):
+        found.append(
+            "ranges on all states that hold the runs with room to spare; `ltlcert simulate` shows the runs"
+        )
+    return found
+
+
+def _automaton_text(automaton: Automaton, translator: str | None) -> str:
+    origin = {"spot": "for the negation, by Spot", "builtin": "for the negation, by the built-in translator"}
+    states = f"{counted(automaton.size, 'state')} ({len(automaton.accepting)} accepting)"
+    return f"{states} {origin.get(translator or '', 'as given')}"
+
+
+def _escape_text(outcome: Outcome) -> str:
+    if outcome.escape is None:
+        return "no simulated run left that box, but this could not be proved"
+    step, axis, value = outcome.escape
+    where = f"{outcome.claim.system.states[axis]} = {value:.6g} at step {step}"
+    return f"runs do leave that box ({where}), and nothing is proved about those runs"
+
+
+def _obstacles(outcome: Outcome) -> Iterator[Fact]:
+    journal, names = outcome.journal, outcome.claim.system.states
+    limit = f"the time limit of {outcome.options.timeout:g} s ran out"
+    yield "stopped", limit if outcome.timed_out else "every strategy that the options allow has been tried"
+    if journal.standing is None:
+        yield "blocked", "no bounded working box was found"
+    else:
+        box, cells, obstacles = journal.standing
+        yield "working box", f"{short_box_text(box, names)}, in {counted(cells, 'cell')}"
+        for target, count, around in obstacles:
+            verb = "is possible from" if target == EXIT else "stays live on"
+            where = f"{counted(count, 'cell')} within {short_box_text(around, names)}"
+            yield "blocked", f"{target_text(target, outcome.automaton)} {verb} {where}"
+    if journal.trials:
+        tally = Counter(trial.status for trial in journal.trials)
+        yield (
+            "tried",
+            f"{counted(len(journal.trials), 'certificate')}: "
+            + ", ".join(f"{n} {s}" for s, n in tally.items()),
+        )
+    failed = [trial for trial in journal.trials if trial.status is not Status.FOUND]
+    if best := max(
+        (trial for trial in failed if trial.margin is not None), key=lambda t: t.margin or 0, default=None
+    ):
+        where = f"{target_text(best.target, outcome.automaton)}: {shape_text(best.shape, best.degree)}"
+        yield "best margin", f"{best.margin:.2g} for {where}"
+    details = {t.status: t.detail for t in failed if t.detail and t.detail not in ("CLARABEL", "SCS")}
+    yield from (("note", f"{status}: {detail}") for status, detail in details.items())
+    yield from (("note", note) for note in journal.notes[:5])

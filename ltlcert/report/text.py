@@ -1,0 +1,101 @@
+"""Results as plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from ltlcert.base.errors import printable
+from ltlcert.model.conditions import inequalities
+from ltlcert.model.writer import number_text
+from ltlcert.proof.data import Claim
+from ltlcert.report.facts import Fact, counted, requirement_text
+from ltlcert.report.summary import facts_of
+from ltlcert.report.trace import Ending, Row, Trace, trace_of
+from ltlcert.search.outcome import Outcome
+
+_MOST_COLUMNS = 6
+
+
+def outcome_text(outcome: Outcome) -> str:
+    """The verdict on the first line, and below it why."""
+    claim, trace = outcome.claim, trace_of(outcome)
+    facts = [*(trace_facts(claim, trace) if trace and outcome.proof else ()), *facts_of(outcome)]
+    if trace and not outcome.proof:
+        facts += trace_facts(claim, trace)
+    facts.append(("time", f"{outcome.seconds:.2f} s{', exact check included' if outcome.proof else ''}"))
+    lines = [headline(outcome.verdict, claim), *fact_lines(facts)]
+    if trace:
+        lines += ["", *(f"  {line}" for line in table_lines(claim, excerpt(trace), _MOST_COLUMNS))]
+    return "\n".join(lines)
+
+
+def headline(verdict: str, claim: Claim) -> str:
+    return printable(f"{verdict}: {f'{claim.spec} = ' if claim.spec else ''}{requirement_text(claim)}")
+
+
+def fact_lines(facts: Iterable[Fact]) -> list[str]:
+    return [printable(f"  {topic:<12} {sentence}") for topic, sentence in facts]
+
+
+def trace_facts(claim: Claim, trace: Trace) -> list[Fact]:
+    values = [f"{name} = {number_text(value)}" for name, value in zip(claim.system.states, trace.run.initial)]
+    more = f" and {len(values) - _MOST_COLUMNS} more" if len(values) > _MOST_COLUMNS else ""
+    start = ("run", f"from {', '.join(values[:_MOST_COLUMNS])}{more}")
+    if trace.ending is Ending.PREFIX:
+        return [start, ("fails", f"at step {trace.last_step}, whatever follows")]
+    if trace.ending is Ending.CYCLE:
+        period = (
+            "stay the same" if trace.period == 1 else f"repeat every {counted(trace.period or 0, 'step')}"
+        )
+        return [
+            start,
+            ("fails", f"in the long run: from step {trace.loop_start} the labels {period} for ever"),
+        ]
+    if trace.ending is Ending.TAIL:
+        return [start, ("fails", f"in the long run: from step {trace.loop_start} it can't go on as required")]
+    return [start, ("suspect", "this run violates the requirement in floating point, which is not a proof")]
+
+
+def excerpt(trace: Trace) -> list[tuple[Row, str]]:
+    """The rows worth showing, each with a remark: the first, and those where it fails or repeats."""
+    start, last = trace.loop_start, trace.last_step
+    remarks = {last: "← fails here"} if trace.ending is Ending.PREFIX else {}
+    wanted = {*range(4), *range(last - 3, last + 1)}
+    if start is not None:
+        changes = [
+            b.step for a, b in zip(trace.rows[start:], trace.rows[start + 1 :]) if a.labels != b.labels
+        ]
+        wanted = {*range(3), *range(start, start + 3), *changes[:4], *([last] if trace.period else ())}
+        if trace.period:
+            remarks = {
+                last: f"← back to step {start}",
+                start: "← repeats" + " from here" * (trace.period > 1),
+            }
+    return [(row, remarks.get(row.step, "")) for row in trace.rows if row.step in wanted or last < 12]
+
+
+def table_lines(claim: Claim, rows: Sequence[tuple[Row, str]], most_columns: int | None = None) -> list[str]:
+    """A table of states, inputs and the labels that hold. A gap in the steps is shown as dots."""
+    system = claim.system
+    shown = sorted(_telling_axes(claim)[:most_columns])
+    cells = [["step", *(system.states[axis] for axis in shown), *system.inputs[:most_columns], "labels", ""]]
+    previous = -1
+    for row, remark in rows:
+        if row.step > previous + 1:
+            cells.append(["…"] + [""] * (len(cells[0]) - 1))
+        numbers = [*(row.state[axis] for axis in shown), *map(float, row.inputs[:most_columns])]
+        cells.append(
+            [str(row.step), *(f"{value:.6g}" for value in numbers), ", ".join(row.labels) or "-", remark]
+        )
+        previous = row.step
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    aligned = (
+        [*map(str.rjust, line[:-2], widths), *map(str.ljust, line[-2:], widths[-2:])] for line in cells
+    )
+    return [printable("  ".join(line)).rstrip() for line in aligned]
+
+
+def _telling_axes(claim: Claim) -> list[int]:
+    """All states, those that labels speak of first."""
+    used = {v for label in claim.labels.values() for i in inequalities(label) for v in i.form.variables}
+    return sorted(range(claim.system.dimension), key=lambda axis: axis not in used)

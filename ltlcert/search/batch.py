@@ -1,0 +1,84 @@
+"""Deciding many claims, here or on an executor. A proof from another process is checked again in this one."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import replace
+
+from ltlcert.base.clock import OutOfTime, time_limit
+from ltlcert.base.errors import InputError, Span
+from ltlcert.proof import decode, encode
+from ltlcert.proof.checker import Rejected, check_proof
+from ltlcert.proof.data import Claim
+from ltlcert.search.decide import decide
+from ltlcert.search.journal import Journal
+from ltlcert.search.options import Options
+from ltlcert.search.outcome import Outcome
+from ltlcert.search.workers import Pool
+
+_WORTH_WORKERS = 2.0  # Seconds that the remaining claims must be expected to take.
+
+
+def decide_all(
+    claims: Sequence[Claim],
+    options: Options,
+    executor: Executor | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Generator[Outcome, None, None]:
+    """The outcomes in order. Without an executor, workers start only once the claims prove slow."""
+    if executor is not None:
+        yield from _gathered(executor.submit, claims, options, progress)
+        return
+    started = time.perf_counter()
+    with Pool(options.jobs) as pool:
+        for done, claim in enumerate(claims):
+            left = len(claims) - done
+            if (
+                pool.jobs > 1
+                and left > 1
+                and (time.perf_counter() - started) * left > _WORTH_WORKERS * max(1, done)
+            ):
+                yield from _gathered(pool.submit, claims[done:], options, progress)
+                return
+            yield decide(claim, options, progress)
+
+
+def _gathered(
+    submit: Callable[..., Future[Outcome]],
+    claims: Sequence[Claim],
+    options: Options,
+    progress: Callable[[str], None] | None,
+) -> Iterator[Outcome]:
+    futures = [submit(decide, claim, replace(options, jobs=1)) for claim in claims]
+    try:
+        for done, (claim, future) in enumerate(zip(claims, futures)):
+            if progress is not None:
+                progress(f"waiting for workers: {done} of {len(claims)} done")
+            try:
+                outcome = future.result()
+            except InputError:
+                raise
+            except Exception as error:  # One lost worker costs one answer.
+                outcome = Outcome(claim, options, Journal(notes=[f"the worker failed: {error!r}"]))
+            yield _rechecked(outcome, claim, options)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _rechecked(outcome: Outcome, claim: Claim, options: Options) -> Outcome:
+    """The outcome with its proof checked against our own claim, or without the proof."""
+    proof, outcome = outcome.proof, replace(outcome, claim=claim, options=options, proof=None, findings=None)
+    if proof is not None:
+        try:
+            with time_limit(options.timeout), outcome.journal.stage("exact check"):
+                (sound_in_form,) = decode.loads(
+                    Span.whole("<worker>", encode.dumps([replace(proof, claim=claim)]))
+                )
+                proof = replace(sound_in_form, claim=claim)
+                outcome.findings, outcome.proof = check_proof(proof), proof
+        except (Rejected, InputError, OutOfTime) as error:
+            outcome.journal.note(f"the checker did not accept the worker's proof: {error or 'out of time'}")
+    return outcome

@@ -1,0 +1,170 @@
+"""The lane that looks for certificates for a frame's targets, cheapest first."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ltlcert.certificates.flow import Flow
+from ltlcert.certificates.needs import needed_flow
+from ltlcert.certificates.obligation import Obligation
+from ltlcert.certificates.rules import obligations
+from ltlcert.certificates.shape import Rule, Shape
+from ltlcert.model.bounding import initial_regions
+from ltlcert.model.interval import point_box
+from ltlcert.product.graph import EXIT
+from ltlcert.proof.checker import Rejected, check_certificate
+from ltlcert.proof.data import Certificate
+from ltlcert.search.attempts import Attempt, attempts
+from ltlcert.search.backend import gammas_for, size_of, solve_all
+from ltlcert.search.frame import Frame
+from ltlcert.search.journal import Trial
+from ltlcert.search.lanes import Lane
+from ltlcert.search.merging import merge
+from ltlcert.solvers.outcome import Candidate, Status
+
+_RETRY = (
+    3.0  # An attempt that failed comes up again at this multiple of its rank, on the graph as it is then.
+)
+_HOPELESS_SECONDS = 300.0
+_LARGEST_BATCH = 4
+
+
+class _Job(NamedTuple):
+    target: int
+    attempt: Attempt
+    flow: Flow
+    gammas: tuple[fmpq, ...]
+
+
+def certifying(frame: Frame) -> Lane:
+    quest, agenda = frame.quest, _Agenda(frame)
+    failures = 0
+    while not frame.idle:
+        # Batches let several workers share a hard problem. Their size depends on nothing but the input.
+        jobs = yield from agenda.take(min(1 + failures // 6, _LARGEST_BATCH))
+        if not jobs:
+            return
+        programs = [(job.attempt, _obligations(frame, job)) for job in jobs]
+        quest.journal.say(_description(jobs[0]))
+        with closing(solve_all(quest, programs)) as events:
+            for event in events:
+                if isinstance(event, float):
+                    yield event
+                elif frame.idle:
+                    return
+                elif certificate := _checked(frame, jobs[event[0]], event[1]):
+                    if frame.adopt(certificate):
+                        yield from frame.conclusions()
+                        break
+                    agenda.hurry(jobs[event[0]])
+                else:
+                    failures += 1
+
+
+class _Agenda:
+    """The attempts that remain for each target, and the merged flows on which to make them."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame, self.size = frame, size_of(frame.quest)
+        self._queues: dict[int, list[tuple[float, int, Attempt]]] = {}
+        self._made: set[tuple[object, ...]] = set()
+        self._needed: dict[tuple[object, ...], Flow] = {}
+        self._merged: dict[tuple[object, ...], Flow] = {}
+        self._version, self._certificates, self._since_renewal = frame.version, 0, 0.0
+
+    def take(self, count: int) -> Generator[float, None, list[_Job]]:
+        jobs: list[_Job] = []
+        while len(jobs) < count and not self.frame.idle:
+            self._renew()
+            queues = {
+                target: queue for target in self.frame.product.targets() if (queue := self._queue(target))
+            }
+            if not queues:
+                break
+            target = min(queues, key=lambda t: queues[t][0][:2])
+            rank, order, attempt = heapq.heappop(queues[target])
+            flow = yield from self._flow(target, attempt)
+            job = _Job(target, attempt, flow, gammas_for(self.frame.quest, attempt.gamma, flow.steps))
+            key = (target, *attempt[:4], id(flow), job.gammas)
+            seconds = attempt.seconds(self.size, len(flow.steps) + 2)
+            if key not in self._made and (seconds < _HOPELESS_SECONDS or not self._made):
+                self._made.add(key)
+                self._since_renewal += seconds
+                jobs.append(job)
+            if self.frame.quest.options.refines and rank < 100:
+                heapq.heappush(queues[target], (rank * _RETRY, order, attempt))
+            yield 1e-4
+        return jobs
+
+    def hurry(self, job: _Job) -> None:
+        """Repeat at once an attempt that succeeded on a graph which has changed since."""
+        heapq.heappush(self._queue(job.target), (0.01, -1, job.attempt))
+        self._since_renewal = float("inf")
+
+    def _queue(self, target: int) -> list[tuple[float, int, Attempt]]:
+        if target not in self._queues:
+            terminal = target == EXIT or target in self.frame.product.automaton.sinks
+            ranked = attempts(self.frame.quest.options, self.size, terminal)
+            self._queues[target] = [(rank, order, attempt) for order, (rank, attempt) in enumerate(ranked)]
+        return self._queues[target]
+
+    def _renew(self) -> None:
+        """Follow the graph as it changes, but not so closely that merging costs more than solving."""
+        frame = self.frame
+        due = self._since_renewal > 6 * frame.graph_cost or len(frame.certificates) != self._certificates
+        if frame.version != self._version and due:
+            self._version, self._certificates, self._since_renewal = (
+                frame.version,
+                len(frame.certificates),
+                0.0,
+            )
+            self._needed.clear()
+            self._merged = {key: flow for key, flow in self._merged.items() if key[0] == "kept"}
+
+    def _flow(self, target: int, attempt: Attempt) -> Generator[float, None, Flow]:
+        frame, kind = self.frame, (target, *_flow_kind(attempt.shape))
+        if (*kind, attempt.grain) not in self._merged:
+            if kind not in self._needed:
+                self._needed[kind] = needed_flow(frame.product, target, attempt.shape)
+            starts = [] if frame.lead.steps else initial_regions(frame.quest.system)
+            flow = merge(self._needed[kind], attempt.grain, frame.label_cells, starts)
+            if flow.arrivals is None and not attempt.shape.is_barrier:  # Nothing arrives, so any Y will do.
+                flow = Flow(flow.starts, flow.steps, flow.entries, point_box(s.lo for s in frame.setting.box))
+            self._merged[*kind, attempt.grain] = self._merged.setdefault(("kept", flow), flow)
+            yield frame.graph_cost
+        return self._merged[*kind, attempt.grain]
+
+
+def _flow_kind(shape: Shape) -> Iterator[object]:
+    """What `needed_flow` depends on."""
+    yield from (shape.rule, shape.is_barrier, shape.rule is Rule.RANKING and shape.k > 0)
+
+
+def _obligations(frame: Frame, job: _Job) -> list[Obligation]:
+    return obligations(frame.setting, job.target, job.attempt.shape, job.flow, job.gammas)
+
+
+def _checked(frame: Frame, job: _Job, candidate: Candidate) -> Certificate | None:
+    """Record the outcome, and return the certificate if it passes the exact check."""
+    shape, degree = job.attempt.shape, job.attempt.degree
+    status, detail, certificate = candidate.status, candidate.detail, None
+    if status is Status.FOUND:
+        certificate = Certificate(
+            job.target, shape, degree, job.flow, job.gammas, candidate.components, candidate.witnesses
+        )
+        try:
+            check_certificate(frame.setting, certificate)
+        except Rejected as rejection:
+            status, detail, certificate = Status.REJECTED, str(rejection), None
+    frame.quest.journal.trials.append(Trial(job.target, shape, degree, status, candidate.margin, detail))
+    return certificate
+
+
+def _description(job: _Job) -> str:
+    shape, target = job.attempt.shape, "the exit" if job.target == EXIT else f"state {job.target}"
+    return f"{target}: {shape.rule}, {shape.template}, degree {job.attempt.degree}, k = {shape.k}"

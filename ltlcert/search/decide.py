@@ -1,0 +1,109 @@
+"""The whole of `check`: translate, let the lanes propose, and believe only the checker."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from ltlcert.base.clock import OutOfTime, time_limit
+from ltlcert.base.errors import InputError, LimitError
+from ltlcert.logic.automaton import Automaton
+from ltlcert.logic.formula import negate, size
+from ltlcert.logic.translate import resolve_translator, translate
+from ltlcert.model.interval import inside
+from ltlcert.proof.checker import Findings, Rejected, check_proof
+from ltlcert.proof.data import Claim, Lead, Proof, Stage, Verdict
+from ltlcert.proof.replay import Replay
+from ltlcert.search.journal import Journal
+from ltlcert.search.lanes import Fork, Lane, take_turns
+from ltlcert.search.options import Options
+from ltlcert.search.outcome import Outcome
+from ltlcert.search.prove import proving
+from ltlcert.search.quest import Quest
+from ltlcert.search.vacuity import add_warnings
+from ltlcert.search.workers import Crashed, Pool, call, wait_for
+
+_SMALL_FORMULA = 40
+_SOLVER_LIKELY = 0.12  # Estimated seconds after which a worker starts to import the solver.
+_AFTER_DIVERGENCE = 4.0  # Estimated seconds to go on past `conditional` when runs were seen to diverge.
+
+
+def decide(claim: Claim, options: Options, progress: Callable[[str], None] | None = None) -> Outcome:
+    """The first checked proof of `holds` or `violated`, or else a `conditional` one, or else none."""
+    started, outcome = time.perf_counter(), Outcome(claim, options, Journal(progress))
+    try:
+        with time_limit(options.timeout), Pool(options.jobs) as pool:
+            _check_solver(options, pool)
+            with outcome.journal.stage("translation"):
+                automaton = outcome.automaton = _bad_words(outcome, pool)
+            replay = Replay(claim.system, claim.labels_of(automaton), automaton, None, certain=False)
+            _search(Quest(claim, replay, options, pool, outcome.journal), outcome)
+    except OutOfTime:
+        outcome.timed_out = True
+    if outcome.verdict is Verdict.CONDITIONAL and outcome.journal.suspect:
+        outcome.proof = outcome.findings = None  # A run that looks bad matters more than an assumption.
+    with outcome.journal.stage("warnings"):
+        add_warnings(outcome)
+    outcome.journal.progress, outcome.seconds = None, time.perf_counter() - started
+    return outcome
+
+
+def _search(quest: Quest, outcome: Outcome) -> None:
+    lanes = [Fork("graph", proving(quest, Lead())), Fork("simulation", _refuting(quest), delay=1e-3)]
+    for event in take_turns(lanes, quest.journal):
+        if isinstance(event, Proof):
+            if _improves(quest, event, outcome.proof) and (findings := _checked(event, quest.journal)):
+                outcome.proof, outcome.findings = event, findings
+                if event.verdict is not Verdict.CONDITIONAL:
+                    return
+        elif outcome.proof and event > _AFTER_DIVERGENCE and quest.survey.diverges:
+            return
+        elif quest.options.certifies and event > _SOLVER_LIKELY:
+            quest.pool.prepare(quest.options.back_end)
+
+
+def _bad_words(outcome: Outcome, pool: Pool) -> Automaton:
+    wanted = outcome.claim.requirement
+    if isinstance(wanted, Automaton):
+        return wanted
+    translator = outcome.translator = resolve_translator(outcome.options.translator)
+    if translator == "builtin" or size(wanted) <= _SMALL_FORMULA:
+        return translate(negate(wanted), translator)
+    try:  # Spot can't be interrupted, except by ending its process.
+        return wait_for(pool.submit(translate, negate(wanted), translator))
+    except Crashed as crash:
+        raise LimitError(f"Spot could not translate the formula: {crash}") from None
+
+
+def _check_solver(options: Options, pool: Pool) -> None:
+    if options.needs_solver:
+        pool.prepare(options.back_end)
+    if options.solver not in (None, "CLARABEL", "SCS") and options.certifies:
+        refusal = wait_for(pool.submit(call, f"{options.back_end}:refusal", options.solver))
+        if refusal is not None:
+            raise InputError(f"the solver {options.solver} can't be used: {refusal}")
+
+
+def _refuting(quest: Quest) -> Lane:
+    from ltlcert.search.refute import Refuter
+
+    yield from Refuter(quest).sampling()
+
+
+def _improves(quest: Quest, proof: Proof, best: Proof | None) -> bool:
+    """Among conditional proofs, one whose box the simulated runs stay in beats one whose box they leave."""
+    if best is None or proof.verdict is not Verdict.CONDITIONAL:
+        return True
+    assert isinstance(proof.tail, Stage) and isinstance(best.tail, Stage)
+    seen = quest.survey.box()
+    return seen is not None and inside(seen, proof.tail.box) and not inside(seen, best.tail.box)
+
+
+def _checked(proof: Proof, journal: Journal) -> Findings | None:
+    journal.say("checking the proof exactly")
+    try:
+        with journal.stage("exact check"):
+            return check_proof(proof)
+    except (Rejected, LimitError) as error:
+        journal.note(f"the checker did not accept a proposed proof: {error}")
+        return None

@@ -1,0 +1,146 @@
+"""A proof in progress within one working box."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+
+from ltlcert.certificates.rules import Setting
+from ltlcert.model.interval import Box, hull
+from ltlcert.product.abstraction import Abstraction
+from ltlcert.product.graph import ANYWHERE, EXIT, Product, Start
+from ltlcert.proof.checker import Rejected, apply_certificate, invariant_constraints
+from ltlcert.proof.data import Certificate, Invariant, Lead, Stage
+from ltlcert.search.journal import Obstacle, Standing
+from ltlcert.search.lanes import Lane
+from ltlcert.search.quest import Quest
+from ltlcert.search.refinement import Refiner, cut_by_labels
+
+_MOST_CELLS, _MOST_EDGES = 120_000, 1_500_000
+
+
+class Frame:
+    """A partition that is being refined, its product graph, and the certificates found so far.
+
+    With `assumed`, leaving the box is not a target, and the frame can give only `conditional`.
+    """
+
+    def __init__(
+        self,
+        quest: Quest,
+        lead: Lead,
+        starts: Sequence[Start],
+        box: Box,
+        invariants: tuple[Invariant, ...] = (),
+        assumed: bool = False,
+    ) -> None:
+        self.quest, self.lead, self.starts, self.invariants, self.assumed = (
+            quest,
+            lead,
+            starts,
+            invariants,
+            assumed,
+        )
+        self.setting = Setting(quest.system, quest.replay.lasting_inputs, box)
+        constraints = invariant_constraints(invariants)
+        self.abstraction = Abstraction(
+            quest.system, quest.replay.labels, box, self.setting.inputs, constraints, _slices(quest)
+        )
+        cut_by_labels(self.abstraction)
+        partition = self.abstraction.partition
+        self.label_cells = [partition.region(cell) for cell in partition.leaves()]
+        self.certificates: list[Certificate] = []
+        self.version = 0
+        """Counts changes to the graph."""
+        self.done = False
+        self._offered_conditional = False
+        self._rebuild()
+
+    @property
+    def idle(self) -> bool:
+        return self.done or self.quest.finished
+
+    @property
+    def graph_cost(self) -> float:
+        return 2e-4 + 1.5e-5 * len(self.product.graph) + 3.5e-6 * self.product.edge_count
+
+    def adopt(self, certificate: Certificate) -> bool:
+        """Use a checked certificate, if it covers what the graph needs now."""
+        with contextlib.suppress(Rejected):
+            if certificate.target in self.product.targets():
+                apply_certificate(self.product, certificate)
+                self.certificates.append(certificate)
+                self.version += 1
+                return True
+        return False
+
+    def conclusions(self) -> Lane:
+        """The proof that the frame has become, if it has."""
+        targets = self.product.targets()
+        self._record_standing(targets)
+        if not targets:
+            self.done = True
+            yield self.quest.proof(self.lead, self._stage(self.assumed))
+        elif targets == [EXIT] and not (
+            self._offered_conditional or self.lead.steps or self.quest.replay.run
+        ):
+            self._offered_conditional = True
+            yield self.quest.proof(self.lead, self._stage(assumed=True))
+
+    def refining(self) -> Lane:
+        refiner = Refiner(self.abstraction, list(self.quest.survey.widths))
+        partition = self.abstraction.partition
+        per_cell = 2 * self.quest.step_cost * self.abstraction.slices ** len(self.setting.inputs)
+        per_cell += 1.2e-4 + sum(4e-5 * len(c.form.terms) for c in self.abstraction.invariants)
+        while not self.idle and len(partition) < _MOST_CELLS and self.product.edge_count < _MOST_EDGES:
+            self.quest.journal.say(f"refining {len(partition):,} cells")
+            made = refiner.refine(self.product)
+            if not made:
+                return
+            self._rebuild()
+            yield from self.conclusions()
+            yield 2 * made * per_cell + self.graph_cost
+
+    def _rebuild(self) -> None:
+        contained = self.assumed or any(invariant.confining for invariant in self.invariants)
+        quest = self.quest
+        self.product = Product(
+            self.abstraction, quest.replay.automaton, self.starts, quest.options.prune, contained
+        )
+        self.version += 1
+        earlier, self.certificates = self.certificates, []
+        for certificate in earlier:
+            self.adopt(certificate)
+
+    def _stage(self, assumed: bool) -> Stage:
+        cuts, slices = self.abstraction.partition.cuts(), self.abstraction.slices
+        prune, certificates = self.quest.options.prune, tuple(self.certificates)
+        return Stage(self.setting.box, self.invariants, cuts, slices, prune, certificates, assumed)
+
+    def _record_standing(self, targets: list[int]) -> None:
+        """Keep, for the report of an `unknown`, the frame with the fewest targets and then the most cells."""
+        journal, partition, product = self.quest.journal, self.abstraction.partition, self.product
+        best = journal.standing
+        if self.quest.replay.run or (
+            best and (len(best.obstacles), -best.cells) < (len(targets), -len(partition))
+        ):
+            return
+        obstacles = []
+        for target in targets:
+            goal = product.goal(target)
+            nodes = goal | {u for v in goal if v[1] == ANYWHERE for u in product.graph.predecessors(v)}
+            cells = {cell for _, cell in nodes} - {ANYWHERE}
+            box = hull(partition.region(cell).box for cell in cells) or self.setting.box
+            obstacles.append(Obstacle(target, len(cells), box))
+        journal.standing = Standing(self.setting.box, len(partition), tuple(obstacles))
+
+
+def _slices(quest: Quest) -> int:
+    """Slices pay where an input moves several states together, or enters nonlinearly."""
+    n, inputs = quest.system.dimension, quest.replay.lasting_inputs
+    tangled = False
+    for v in (n + i for i, side in enumerate(inputs) if side.radius):
+        users = [p for p in quest.pieces if v in p.variables]
+        plain = len(quest.pieces) > n or len(users) <= 1
+        tangled |= not plain or any(v in p.gradient[v].variables for p in users)
+    return {1: 4, 2: 2}.get(len(inputs), 1) if tangled and quest.options.refines else 1

@@ -1,0 +1,138 @@
+"""The lanes that try to show that an automaton accepts no run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from ltlcert.certificates.rules import Setting
+from ltlcert.model.interval import Box, closure, hull, inside
+from ltlcert.product.graph import EXIT, Start
+from ltlcert.proof.data import Invariant, Lead
+from ltlcert.proof.replay import Strand, starts_of
+from ltlcert.search.boxes import image_of, invariant_box, padded, ranges_box, tidy
+from ltlcert.search.frame import Frame
+from ltlcert.search.invariants import confining_barrier, conserved, face_by_face
+from ltlcert.search.lanes import Fork, Lane
+from ltlcert.search.quest import Quest
+from ltlcert.search.tubes import follow
+
+_SOLVER_DELAY = 0.25  # Refinement gets this long before a solver is started.
+_LONGEST_LEAD = 20_000
+_HANDOVERS = (8, 60, 500)
+
+
+def proving(quest: Quest, lead: Lead) -> Lane:
+    """Start the lanes for the runs that `lead` leads into."""
+    starts = starts_of(quest.replay.lead_in(lead))
+    if not starts:
+        yield quest.proof(lead, None)
+        return
+    ranges = None if quest.replay.run else ranges_box(quest, starts)
+    settled = ranges is not None and inside(image_of(quest, ranges), ranges)
+    if ranges is not None and settled:
+        yield from _working(quest, lead, starts, ranges)
+    yield 1e-3
+
+    yield quest.survey.cost
+    if quest.options.refines and not quest.replay.run:
+        yield from _tubes(quest)
+    yield from _boxes(quest, lead, starts, ranges if settled else None)
+    if ranges is not None and not settled:
+        seen = quest.survey.box()
+        leaves = seen is None or not inside(seen, ranges)
+        lane = _working(quest, lead, starts, ranges, assumed=leaves)
+        yield Fork("graph", lane, delay=0.1 if seen is None else 3.0 if leaves else 0.5, price=4)
+
+
+def _boxes(quest: Quest, lead: Lead, starts: Sequence[Start], taken: Box | None) -> Lane:
+    """A frame for each likely working box. The first is the best bet, and the others pay more."""
+    seen = quest.survey.box(lead.steps)
+    if seen is None:
+        return
+    seed = tidy(quest, closure(hull([seen, *(start.region.box for start in starts)])))
+    closed = invariant_box(quest, seed)
+    boxes = [padded(quest, seed, share) for share in (fmpq(1, 2), fmpq(1, 8), fmpq(3))]
+    if closed is not None:
+        boxes.insert(0, closed)
+    yield 40 * quest.step_cost
+    for rank, box in enumerate((box for box in dict.fromkeys(boxes) if box != taken), taken is not None):
+        lane = _working(quest, lead, starts, box, refinement_price=1 if rank < 2 else 3)
+        yield Fork("graph", lane, delay=0.1 * rank, price=1 + 0.75 * rank)
+
+
+def _working(
+    quest: Quest,
+    lead: Lead,
+    starts: Sequence[Start],
+    box: Box,
+    invariants: tuple[Invariant, ...] | None = None,
+    assumed: bool = False,
+    refinement_price: float = 1.0,
+) -> Lane:
+    """Build the frame of a box, and start the lanes that work on it."""
+    frame = Frame(quest, lead, starts, box, invariants or (), assumed)
+    if invariants is None and frame.product.targets():
+        setting = Setting(quest.system, quest.replay.lasting_inputs, box)
+        facts = conserved(setting, starts)
+        if EXIT in frame.product.targets() and (fence := face_by_face(setting, starts, facts)):
+            facts += (fence,)
+        if facts:
+            frame = Frame(quest, lead, starts, box, facts, assumed)
+    yield from frame.conclusions()
+    yield frame.graph_cost + 4 * quest.step_cost * len(frame.label_cells)
+    if frame.idle:
+        return
+    options, n = quest.options, quest.system.dimension
+    if options.refines:
+        yield Fork("refinement", frame.refining(), price=refinement_price * max(1.0, n - 2.0))
+    if options.certifies:
+        delay = _SOLVER_DELAY if options.refines and invariants is None else 0.0
+        yield Fork("certificates", _certifying(frame), delay)
+        if EXIT in frame.product.targets():
+            yield Fork("certificates", _confining(frame), delay)
+
+
+def _certifying(frame: Frame) -> Lane:
+    from ltlcert.search.certify import certifying
+
+    yield from certifying(frame)
+
+
+def _confining(frame: Frame) -> Lane:
+    """With a barrier around the runs, start again on what it leaves of the box."""
+    invariant = yield from confining_barrier(frame)
+    if invariant is not None:
+        invariants = (*frame.invariants, invariant)
+        yield Fork(
+            "graph", _working(frame.quest, frame.lead, frame.starts, frame.setting.box, invariants), price=0.7
+        )
+
+
+def _tubes(quest: Quest) -> Lane:
+    """Boxes, then zonotopes, and for a nonlinear or switched system ever more parts of the initial set."""
+    survey, n = quest.survey, quest.system.dimension
+    blurred = [1e6 * width if survey.diverges else 4 * width for width in survey.widths]
+    handed: set[int] = set()
+
+    def handover(lead: Lead, strands: list[Strand]) -> Lane:
+        """Let a frame take over once the enclosures have left the initial set behind."""
+        stage = sum(lead.steps >= steps for steps in _HANDOVERS)
+        before, after = survey.box(), survey.box(lead.steps)
+        if not stage or stage in handed or before is None or after is None:
+            return
+        starts = starts_of(strands)
+        after = hull([after, *(start.region.box for start in starts)])
+        shares = [float(a.radius / b.radius) for a, b in zip(after, before) if b.radius]
+        if shares and max(shares) < 1.5 and min(shares) < 0.6:
+            handed.add(stage)
+            yield Fork("graph", _boxes(quest, lead, starts, None), delay=0.3, price=2)
+
+    leads = [Lead(), Lead(zonotope=True)]
+    if any(side.radius for side in quest.simulator.start_box):
+        leads += [Lead(halvings=times, zonotope=zonotope) for times in (4, 8) for zonotope in (False, True)]
+    for lead in leads:
+        lane = follow(quest, lead, _LONGEST_LEAD, survey.period, blurred, handover)
+        delay = 0.05 * lead.halvings + lead.zonotope * (0.01 + 1e-4 * n * n)
+        yield Fork("enclosures", lane, delay, price=1.5 + lead.halvings / 2)

@@ -1,0 +1,114 @@
+"""What the lanes that work on one statement share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from ltlcert.model.conditions import inequalities
+from ltlcert.model.piecewise import parts
+from ltlcert.model.polynomial import ZERO, Polynomial
+from ltlcert.model.system import System
+from ltlcert.proof.data import Claim, Lead, Loop, Proof, Stage, Verdict
+from ltlcert.proof.replay import Replay
+from ltlcert.search.journal import Journal
+from ltlcert.search.options import Options
+from ltlcert.search.workers import Pool
+
+if TYPE_CHECKING:
+    from ltlcert.search.monitor import Monitor
+    from ltlcert.search.numeric import Array
+    from ltlcert.search.simulation import Simulator
+    from ltlcert.search.survey import Survey
+
+
+@dataclass
+class Quest:
+    """To show that the claim holds, or that the run of `replay` violates it.
+
+    Simulation is imported on first use, so that a problem which the labels alone settle never loads numpy.
+    """
+
+    claim: Claim
+    replay: Replay
+    options: Options
+    pool: Pool
+    journal: Journal
+    finished: bool = False
+    """Set once the quest is known to be in vain."""
+
+    @property
+    def system(self) -> System:
+        return self.claim.system
+
+    def proof(self, lead: Lead, tail: Loop | Stage | None) -> Proof:
+        run, automaton = self.replay.run, None if self.replay.certain else self.replay.automaton
+        assumed = isinstance(tail, Stage) and tail.assumed
+        verdict = Verdict.VIOLATED if run else Verdict.CONDITIONAL if assumed else Verdict.HOLDS
+        return Proof(self.claim, verdict, automaton, run, lead, tail)
+
+    @cached_property
+    def pieces(self) -> list[Polynomial]:
+        return [
+            part for update in self.system.updates for part in parts(update) if isinstance(part, Polynomial)
+        ]
+
+    @cached_property
+    def degree(self) -> int:
+        """That of the dynamics."""
+        return max(1, *(p.degree for p in self.pieces))
+
+    @cached_property
+    def step_cost(self) -> float:
+        """About the seconds that one exact image of a box takes."""
+        terms = sum(len(p.terms) * (1.5e-6 if p.degree <= 1 else 4e-6 * p.degree) for p in self.pieces)
+        tests = (
+            len(self.pieces)
+            - self.system.dimension
+            + sum(1 for c in self.replay.labels for _ in inequalities(c))
+        )
+        return 1.5e-5 + terms + 1e-5 * tests
+
+    @cached_property
+    def landmarks(self) -> list[list[fmpq]]:
+        """For each state, the values at which the face of a box is likely to belong."""
+        marks = [{ZERO, *(hint[:2] if hint else ())} for hint in self.system.ranges]
+        for label in self.replay.labels:
+            for inequality in inequalities(label):
+                if inequality.axis is not None:
+                    marks[inequality.axis].add(inequality.threshold)
+        return [sorted(values) for values in marks]
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        from ltlcert.search.simulation import Simulator
+
+        return Simulator(self.system)
+
+    @cached_property
+    def monitor(self) -> Monitor:
+        from ltlcert.search.monitor import Monitor
+
+        return Monitor(self.replay.automaton, self.replay.labels, self.simulator.scale)
+
+    @cached_property
+    def survey(self) -> Survey:
+        import numpy as np
+
+        from ltlcert.search.survey import survey
+
+        simulator, run = self.simulator, self.replay.run
+
+        def batch(steps: int) -> tuple[Array, Array]:
+            if run is not None:
+                return np.array([[float(c)] for c in run.initial]), simulator.inputs_of(run, steps)
+            samples = simulator.samples(64 if steps <= 1024 else 24, steps, self.options.seed)
+            start = np.array([[float(c) for c in s.initial] for s in samples]).reshape(
+                -1, self.system.dimension
+            )
+            return start.T, simulator.inputs(samples, steps)
+
+        return survey(simulator, self.monitor, batch)

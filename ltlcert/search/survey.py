@@ -1,0 +1,105 @@
+"""What simulation says about where runs go and how fast they settle."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ltlcert.model.interval import Box, Interval
+from ltlcert.model.rounding import from_float
+from ltlcert.search.monitor import Monitor
+from ltlcert.search.numeric import Array
+from ltlcert.search.simulation import Simulator, period_of
+
+_HORIZONS = (64, 256, 1024, 4096, 16384)
+_ASTRONOMICAL = 1e9
+
+
+@dataclass
+class Survey:
+    """`states` has the shape (step, state, run), and NaN once the automaton is done with a run."""
+
+    simulator: Simulator
+    states: Array
+    inputs: Array
+    diverges: bool
+
+    @property
+    def cost(self) -> float:
+        return len(self.states) * 6e-5 + self.states.size * 3e-8
+
+    def box(self, first_step: int = 0) -> Box | None:
+        """A box around the runs from a step on."""
+        points = _points(self.states[min(first_step, len(self.states) * 3 // 4) :])
+        if self.diverges or not points.size:
+            return None
+        return tuple(Interval(from_float(row.min()), from_float(row.max())) for row in points)
+
+    @cached_property
+    def points(self) -> Array:
+        """Some thousands of the states that were visited."""
+        points = _points(self.states)
+        return points[:, :: 1 + 2 * (points.shape[1] // 8000)]
+
+    @cached_property
+    def widths(self) -> Array:
+        """Each state's spread over the runs, or a small part of its magnitude where it has none."""
+        if self.diverges or not self.points.size:
+            return self.simulator.scale
+        spread = np.ptp(self.points, axis=1)
+        return np.where(spread > 1e-9 * np.abs(self.points).max(axis=1), spread, self.simulator.scale / 16)
+
+    @cached_property
+    def period(self) -> int:
+        """The period on which the first run settles, or else 1."""
+        return period_of(self.states[:, :, 0], longest=64) or 1
+
+    @cached_property
+    def rates(self) -> tuple[float, float]:
+        """Per step, how fast nearby runs converge at the end, and how fast anything changes at all."""
+        present = np.asarray(~np.isnan(self.states[:-1]).any(axis=1))
+        runs = np.flatnonzero(present.any(axis=0))[:8]
+        if self.diverges or not len(runs):
+            return 0.1, 0.1
+        last = present[:, runs].sum(axis=0) - 1
+        with np.errstate(all="ignore"):
+            x, w = self.states[last, :, runs].T, self.inputs[last, :, runs].T
+            jacobians = np.nan_to_num(self.simulator.step.jacobians(x, w, self.widths)[:, :, : len(x)])
+        values = np.linalg.eigvals(jacobians)
+        pace = float(np.clip(np.median(np.abs(values - 1).max(axis=1)), 1e-9, 1.0))
+        decay = float(np.median(-np.log(np.maximum(np.abs(values).max(axis=1), 0.4))))
+        return (decay if decay > 1e-4 * pace else pace / 10), pace
+
+
+def survey(simulator: Simulator, monitor: Monitor, batch: Callable[[int], tuple[Array, Array]]) -> Survey:
+    """Simulate for ever longer, until the runs stop finding new ground. `batch` gives starts and inputs."""
+    for steps in _HORIZONS:
+        start, inputs = batch(steps)
+        states = simulator.follow(start, inputs)
+        matters = np.arange(len(states))[:, None] < np.maximum(1, monitor.read(states).alive_for)
+        far = ~(np.abs(states) < _ASTRONOMICAL * simulator.scale[:, None]).all(axis=1)
+        states = np.where((matters & ~far)[:, None, :], states, np.nan)
+        diverges = bool((matters & far).any())
+        if diverges or not start.size or _settled(states, matters):
+            break
+    return Survey(simulator, states, inputs, diverges)
+
+
+def _settled(states: Array, matters: NDArray[np.bool_]) -> bool:
+    going = states[:, :, matters[-1]]
+    if not going.size:
+        return True
+    spread = np.ptp(_points(states), axis=1)[:, None] + 1e-300
+    if (np.ptp(_points(states[: len(states) // 2]), axis=1)[:, None] + 1e-300 < 0.98 * spread).any():
+        return False
+    travel = np.abs(np.diff(going[len(going) // 2 :], axis=0)).sum(axis=0) / spread
+    return bool(((travel.max(axis=0) < 0.02) | (travel.max(axis=0) > 2)).mean() > 0.7)
+
+
+def _points(states: Array) -> Array:
+    flat = states.transpose(1, 0, 2).reshape(states.shape[1], -1)
+    return np.asarray(flat[:, ~np.isnan(flat).any(axis=0)])

@@ -1,0 +1,101 @@
+"""The lane that pushes enclosures forward until the automaton's verdict is settled, or they repeat."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import replace
+
+from ltlcert.base import limits
+from ltlcert.model.interval import Box
+from ltlcert.proof.data import Lead, Loop
+from ltlcert.proof.replay import Strand, merged
+from ltlcert.search.lanes import Fork, Lane
+from ltlcert.search.quest import Quest
+from ltlcert.search.widening import grow
+
+_LONGEST_ZONOTOPE = 2048
+
+
+def follow(
+    quest: Quest,
+    lead: Lead,
+    horizon: int,
+    period: int,
+    blurred: Sequence[float],
+    handover: Callable[[Lead, list[Strand]], Lane] | None = None,
+) -> Lane:
+    """Push the enclosures of `lead` for up to `horizon` steps.
+
+    A loop of a multiple of `period` steps is tried now and then, unless `period` is 0, and `handover` is
+    then offered the strands. An enclosure wider than `blurred` ends the lane, or for one run restarts it
+    with more bits.
+    """
+    replay = quest.replay
+    strands = replay.begin(lead)
+    checkpoint = max(len(replay.run.prefix) if replay.run else 0, 4 if lead.zonotope else 0)
+    for step in range(horizon + 1):
+        sunk = any(not strand.states.isdisjoint(replay.automaton.sinks) for strand in strands)
+        if sunk or not strands:
+            if sunk == replay.certain:
+                yield quest.proof(replace(lead, steps=step), None)
+            break
+        boxes = [strand.enclosure.region.box for strand in strands]
+        if any(
+            side.radius > 2**1000 or float(side.radius) > most
+            for box in boxes
+            for side, most in zip(box, blurred)
+        ):
+            break
+        if period and step == checkpoint:
+            checkpoint = 2 * step if lead.zonotope else step + 1 + step // 2
+            if loop := (yield from _closed(quest, strands, step, period)):
+                yield quest.proof(replace(lead, steps=step), loop)
+                return
+            if handover is not None:
+                yield from handover(replace(lead, steps=step), strands)
+        if quest.finished or len(strands[0].enclosure.driven) > _LONGEST_ZONOTOPE:
+            return
+        strands = replay.advance(strands, step)
+        yield _cost(quest, strands)
+    else:
+        return
+    if replay.certain and not sunk and 4 * lead.bits <= limits.PRECISION_BITS and lead.bits < 8 * step:
+        yield Fork(
+            "witness", follow(quest, replace(lead, bits=4 * lead.bits), horizon, period, blurred), price=2
+        )
+
+
+def _closed(
+    quest: Quest, strands: list[Strand], step: int, period: int
+) -> Generator[float, None, Loop | None]:
+    """A loop that settles the matter from `step` on, if one is found."""
+    replay, start = quest.replay, merged(strands)
+    # A rotating set fits into itself only once it has shrunk for long enough.
+    length = period * max(1, step // period) if start.zonotope else period
+    circuits = 0
+
+    def image(box: Box) -> Box | None:
+        nonlocal circuits
+        circuits += 1
+        widened = start.widened(box)
+        circuit = widened and replay.circuit(widened, step, length)
+        if not circuit or replay.accepts(strands, circuit[0]) != replay.certain:
+            return None
+        return circuit[1] if all(side.radius < 2**100 for side in circuit[1]) else None
+
+    tries, pace = (24, 3) if length <= 8 else (6, 6)
+    box = grow(start.core.box, image, quest.landmarks, tries, pace)
+    yield circuits * (length * _cost(quest, strands[:1]) + 1e-4)
+    return None if box is None else Loop(box, length)
+
+
+def _cost(quest: Quest, strands: Sequence[Strand]) -> float:
+    entries = sum(len(p.variables) for p in quest.pieces)
+    total = 2e-5
+    for _, enclosure in strands:
+        generators = len(enclosure.driven) + len(enclosure.others)
+        linear = (
+            1e-4 + (2 + generators) * 4e-7 * (entries + 4 * quest.system.dimension)
+        ) * enclosure.zonotope
+        total += (quest.step_cost * (1 + enclosure.zonotope) + linear) * (1 + enclosure.bits / 512)
+    return total

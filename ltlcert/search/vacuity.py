@@ -1,0 +1,97 @@
+"""Warnings that a verdict may say less than its user thinks."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from itertools import islice
+
+from flint import fmpq
+
+from ltlcert.base.clock import OutOfTime, time_limit
+from ltlcert.base.errors import LimitError
+from ltlcert.logic.automaton import Automaton
+from ltlcert.logic.formula import Formula, premises
+from ltlcert.logic.semantics import truth_on_lasso
+from ltlcert.model.conditions import Condition
+from ltlcert.model.interval import Box, Interval
+from ltlcert.model.region import Region
+from ltlcert.proof.data import Claim, Verdict
+from ltlcert.search.outcome import Outcome
+
+_EVERYWHERE = Interval(fmpq(-(10**30)), fmpq(10**30))
+_BATCHES = ((32, 64), (128, 256), (8, 4096))
+_SECONDS = 2.0
+_MOST_CASES = 200
+
+
+def add_warnings(outcome: Outcome) -> None:
+    claim, seed = outcome.claim, outcome.options.seed
+    with contextlib.suppress(OutOfTime, OverflowError, LimitError), time_limit(_SECONDS):
+        outcome.warnings += tuple(_constant_labels(claim))
+        if outcome.verdict is Verdict.CONDITIONAL and outcome.stage:
+            outcome.escape = _first_escape(claim, outcome.stage.box, seed)
+        if outcome.verdict in (Verdict.HOLDS, Verdict.CONDITIONAL) and not isinstance(
+            claim.requirement, Automaton
+        ):
+            for premise in _unmet(claim, list(dict.fromkeys(premises(claim.requirement))), seed):
+                outcome.warnings += (
+                    f"no simulated run meets the premise `{premise}`, so this may hold vacuously",
+                )
+
+
+def _constant_labels(claim: Claim) -> Iterator[str]:
+    everywhere = (_EVERYWHERE,) * claim.system.dimension
+    ranges = tuple(hint or _EVERYWHERE for hint in claim.system.ranges)
+    for name, label in claim.labels.items():
+        for box, where in ((everywhere, ""), (ranges, " within the ranges")):
+            if (truth := _constant_on(label, box)) is not None:
+                yield f"the label `{name}` is {'true everywhere' if truth else 'empty'}{where}"
+                break
+
+
+def _constant_on(label: Condition, box: Box) -> bool | None:
+    truths = [truth for _, truth in islice(Region(box).cases(label), _MOST_CASES)]
+    return truths[0] if len(set(truths)) == 1 and len(truths) < _MOST_CASES else None
+
+
+def _unmet(claim: Claim, waiting: list[Formula], seed: int) -> list[Formula]:
+    """The premises that hold at no step of any simulated run, whose last half is taken to repeat."""
+    if not waiting:
+        return []
+    import numpy as np
+
+    from ltlcert.search.numeric import Gauge
+    from ltlcert.search.simulation import Simulator
+
+    simulator, names = Simulator(claim.system), list(claim.labels)
+    gauge = Gauge(list(claim.labels.values()), simulator.scale)
+    for count, steps in _BATCHES:
+        samples = simulator.samples(count, steps, seed)
+        if not samples:
+            return []
+        with np.errstate(all="ignore"):
+            truths = [gauge(run) > 0 for run in simulator.trace(samples, steps).transpose(2, 1, 0)]
+        for truth in {truth.tobytes(): truth for truth in truths}.values():
+            word = [{name for name, holds in zip(names, letter) if holds} for letter in truth.T.tolist()]
+            waiting = [
+                p for p in waiting if not any(truth_on_lasso(p, word[: steps // 2], word[steps // 2 :]))
+            ]
+            if not waiting:
+                return []
+    return waiting
+
+
+def _first_escape(claim: Claim, box: Box, seed: int) -> tuple[int, int, float] | None:
+    import numpy as np
+
+    from ltlcert.search.simulation import Simulator
+
+    simulator = Simulator(claim.system)
+    lows, highs = np.array([[[float(side.lo)], [float(side.hi)]] for side in box]).transpose(1, 0, 2)
+    for count, steps in _BATCHES:
+        if samples := simulator.samples(count, steps, seed):
+            states = simulator.trace(samples, steps)
+            for step, axis, run in np.argwhere((states < lows) | (states > highs))[:1]:
+                return int(step), int(axis), float(states[step, axis, run])
+    return None

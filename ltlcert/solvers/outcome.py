@@ -1,0 +1,28 @@
+"""What a back end reports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from ltlcert.certificates.shape import Component
+from ltlcert.model.polynomial import Polynomial
+from ltlcert.proof.witness import Witness
+
+
+class Status(StrEnum):
+    FOUND = "found"
+    NO_MARGIN = "no margin"
+    TOO_LARGE = "too large"
+    FAILED = "solver failed"
+    REJECTED = "rejected by the checker"
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A proposal, which only the checker can turn into a proof. It has polynomials if it is `FOUND`."""
+
+    status: Status
+    margin: float | None = None
+    detail: str = ""
+    components: Mapping[Component, Polynomial] = field(default_factory=dict)
+    witnesses: tuple[Witness, ...] = ()
