@@ -1,6 +1,7 @@
 """Exact vectors, matrices and ranges, from lists and from the arrays of numpy, scipy and sympy."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -53,6 +54,19 @@ def ends(side: Any, name: str) -> tuple[fmpq | None, fmpq | None]:
     if lo is not None and hi is not None and lo > hi:
         raise InputError(f"{name} is reversed: {number_text(lo)} is above {number_text(hi)}")
     return lo, hi
+
+
+def names_of(variables: Any) -> tuple[str, ...]:
+    """Distinct names, from texts, from symbols, or from one text such as "x, y"."""
+    if isinstance(variables, str):
+        variables = variables.replace(",", " ").split()
+    if isinstance(variables, set | frozenset):
+        raise InputError("the order of the names matters, so give them as a list, not a set")
+    names = tuple(map(str, variables if isinstance(variables, Iterable) else [variables]))
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f"'{name}' is named twice")
+    return names
 
 
 def _is(end: Any, infinity: float) -> bool:

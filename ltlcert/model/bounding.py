@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import product
+from itertools import combinations, product
 from math import prod
 
 from ltlcert.base import limits
@@ -37,10 +37,9 @@ def initial_regions(system: System) -> tuple[Region, ...]:
 
     Raises `InputError` if the set is shown to be empty, or is not shown to be bounded.
     """
-    if _count(system.initial) > limits.PIECES:
-        raise LimitError(
-            f"multiplied out, the initial set has more than the limit of {limits.PIECES:,} cases"
-        )
+    most = min(limits.PIECES, limits.TERMS // max(1, system.dimension))
+    if _count(system.initial) > most:
+        raise LimitError(f"multiplied out, the initial set has more than the limit of {most:,} cases")
     found = (_region(conjunction, system.states) for conjunction in _conjunctions(system.initial))
     regions = tuple(dict.fromkeys(filter(None, found)))
     if not regions:
@@ -104,13 +103,24 @@ def _sides(members: tuple[Inequality, ...], count: int) -> Sequence[Interval | N
         slacks += _consequences([c.slack for c in members if c.axis is None] + bounds.slacks())
         if not narrow(bounds, slacks):
             return None
+    if None in bounds.sides() and len(members) <= _FEW_VARIABLES:
+        # Terms may cancel in a sum, as in x² ≤ y and y ≤ x + 2.
+        slacks += [a.slack + b.slack for a, b in combinations(members, 2)]
+        if not narrow(bounds, slacks):
+            return None
     if None in bounds.sides():
         return bounds.sides()
     box: Box | None = tuple(filter(None, bounds.sides()))
     for slack in slacks if count > 1 else ():
         box = box and contract(box, slack)
     region = box and _cut(box, members)
-    if region and count <= _FEW_VARIABLES and any(c.form.degree > 1 for c in region.constraints):
+    is_ellipsoid = len(members) == 1 and members[0].form.degree == 2  # Its box is exact already.
+    if (
+        region
+        and count <= _FEW_VARIABLES
+        and not is_ellipsoid
+        and any(c.form.degree > 1 for c in region.constraints)
+    ):
         region = _shaved(region)
     return region.box if region else None
 
@@ -146,7 +156,7 @@ def _shaved(region: Region) -> Region | None:
             if side is None:
                 return None
             region = replace(region, box=with_side(region.box, axis, side))
-        if all(2 * new.radius >= old.radius for new, old in zip(region.box, before)):
+        if all(5 * new.radius >= 4 * old.radius for new, old in zip(region.box, before)):
             break
     return region
 

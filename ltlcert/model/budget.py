@@ -98,7 +98,7 @@ def joined(every: bool, parts: Iterable[Condition]) -> Condition:
     kept, total = [], 0
     for part in parts:
         kept.append(part)
-        total += size(part)
+        total += _size(part)
         if total > limits.COMPARISONS:
             raise LimitError(
                 f"written out, this has more than the limit of {limits.COMPARISONS:,} comparisons"
@@ -106,11 +106,24 @@ def joined(every: bool, parts: Iterable[Condition]) -> Condition:
     condition = all_of(kept) if every else any_of(kept)
     if isinstance(condition, Inequality):
         return condition
-    size(condition)
+    _size(condition)
     return Junction(condition.every, tuple(sorted(condition.parts, key=_rank)))
 
 
-def size(condition: Condition) -> int:
+def negated(condition: Condition) -> Condition:
+    """The negation, in new objects: `Inequality.negation` would link each `not not …` to the next."""
+    spend(1)
+    if isinstance(condition, Inequality):
+        return Inequality(condition.form, condition.threshold, not condition.above, not condition.strict)
+    return Junction(not condition.every, tuple(map(negated, condition.parts)))
+
+
+def either(test: Condition, then: Condition, otherwise: Condition) -> Condition:
+    """`then` where the test holds, and `otherwise` elsewhere."""
+    return joined(False, [joined(True, [test, then]), joined(True, [negated(test), otherwise])])
+
+
+def _size(condition: Condition) -> int:
     """The number of comparisons. They are paid for, and the depth of the condition is checked."""
     count, level = 0, [condition]
     for _ in range(limits.ALTERNATIONS + 1):

@@ -10,9 +10,9 @@ from typing import Any
 import lark
 from flint import fmpq
 
-from ltlcert.base.errors import InputError, Span, did_you_mean
+from ltlcert.base.errors import InputError, Span
 from ltlcert.model import budget, terms
-from ltlcert.model.conditions import FALSE, TRUE, Condition, negation
+from ltlcert.model.conditions import FALSE, TRUE, Condition
 from ltlcert.model.expansion import comparison
 from ltlcert.model.interval import Interval
 from ltlcert.model.numerals import decimal
@@ -23,6 +23,15 @@ from ltlcert.model.terms import ONLY_POLYNOMIALS, Term
 
 _FUNCTIONS = ("abs", "min", "max")
 _SIGNS = {"+": ONE, "-": -ONE}
+# For each operator, the kinds of `else` branch that an unbracketed `if` after it may not have.
+_UNCLEAR_ENDS = {
+    "conjunction": ("expression",),
+    "complement": ("expression", "conjunction"),
+    "sum": ("sum",),
+    "product": ("sum", "product"),
+    "signed": ("sum", "product"),
+    "power": ("sum", "product"),
+}
 
 
 @contextmanager
@@ -104,6 +113,7 @@ class Elaborator:
             self._values[id(node)] = self.scope.look_up(str(node), self.inputs_allowed)
 
     def _operation(self, tree: Tree) -> Value:
+        self._check_bare_choices(tree)
         children: list[Any] = tree.children
         match tree.data:
             case "group":
@@ -111,13 +121,13 @@ class Elaborator:
             case "expression" | "conjunction":
                 return budget.joined(tree.data == "conjunction", map(self.condition, children))
             case "complement":
-                return self._complement(self.condition(children[0]))
+                return budget.negated(self.condition(children[0]))
             case "comparison":
                 return self._chain(children)
             case "member":
                 return self._member(*children)
             case "nonmember":
-                return self._complement(self._member(*children))
+                return budget.negated(self._member(*children))
             case "choice":
                 return self._choice(*children)
             case "call":
@@ -125,27 +135,18 @@ class Elaborator:
         return self._arithmetic(tree)
 
     def _arithmetic(self, tree: Tree) -> Term:
-        self._check_bare_choices(tree)
-        children: list[Any] = tree.children
         if tree.data == "power":
-            return terms.power(*map(self.term, children))
+            return terms.power(*map(self.term, tree.children))
+        first = {"product": ["*"], "sum": ["+"], "signed": []}[tree.data]
+        children: list[Any] = [*first, *tree.children]
+        steps = zip(children[::2], children[1::2])
         if tree.data == "product":
-            steps = zip(["*", *children[1::2]], children[::2])
-            return terms.product(
-                [self.term(node) if sign == "*" else self._divisor(node) for sign, node in steps]
-            )
-        signed = children if tree.data == "signed" else ["+", *children]
-        return terms.weighted_sum(
-            (_SIGNS[sign], self.term(node)) for sign, node in zip(signed[::2], signed[1::2])
-        )
+            return terms.product([self.term(n) if sign == "*" else self._divisor(n) for sign, n in steps])
+        return terms.weighted_sum((_SIGNS[sign], self.term(node)) for sign, node in steps)
 
     def _divisor(self, node: Node) -> Term:
         with placed(span_of(self.source, node)):
             return terms.reciprocal(self.term(node))
-
-    def _complement(self, condition: Condition) -> Condition:
-        budget.size(condition)
-        return negation(condition)
 
     def _chain(self, children: list[Any]) -> Condition:
         sides, relations = [self.term(child) for child in children[::2]], list(map(str, children[1::2]))
@@ -162,8 +163,7 @@ class Elaborator:
     def _choice(self, test_node: Node, then_node: Node, else_node: Node) -> Value:
         test, then, otherwise = self.condition(test_node), self.value(then_node), self.value(else_node)
         if isinstance(then, Condition) and isinstance(otherwise, Condition):
-            cases = [(test, then), (self._complement(test), otherwise)]
-            return budget.joined(False, [budget.joined(True, case) for case in cases])
+            return budget.either(test, then, otherwise)
         if isinstance(then, Condition) or isinstance(otherwise, Condition):
             hint = "to compare the result, use brackets: (if C then A else B) > 0"
             raise InputError("one branch of this 'if' is a number, and the other a condition", hint=hint)
@@ -184,8 +184,7 @@ class Elaborator:
                 if node in self.scope.values:
                     hint = f"write {node}*(...) to multiply, or plain {node} for its current value"
                     raise self._error(f"'{node}' is not a function", node, hint)
-                hint = did_you_mean(node, _FUNCTIONS) if node.lower().startswith(_FUNCTIONS) else None
-                hint = hint or "the functions are abs, min and max; approximate others by a polynomial"
+                hint = "the functions are abs, min and max; approximate others by a polynomial"
                 raise self._error(f"'{node[:60]}' can't be used: {ONLY_POLYNOMIALS}", node, hint)
 
     def _check_order(self, lo: fmpq | None, hi: fmpq | None, bounds: Tree) -> None:
@@ -194,13 +193,14 @@ class Elaborator:
 
     def _check_bare_choices(self, tree: Tree) -> None:
         """Refuse `a + if c then 1 else 0 + b`, where people disagree on what the `else` takes."""
-        unclear = ("sum",) if tree.data == "sum" else ("sum", "product")
-        for child in tree.children:
+        for child in tree.children if tree.data in _UNCLEAR_ENDS else ():
             end = child
             while isinstance(end, lark.Tree) and end.data == "choice":
                 end = end.children[-1]
-            is_choice = isinstance(child, lark.Tree) and child.data == "choice"
-            if is_choice and (child is not tree.children[-1] or getattr(end, "data", "") in unclear):
+            is_unclear = (
+                child is not tree.children[-1] or getattr(end, "data", "") in _UNCLEAR_ENDS[tree.data]
+            )
+            if end is not child and is_unclear:
                 hint = "put brackets around it: (if C then A else B)"
                 raise self._error("it is unclear where this 'if' ends", child, hint)
 

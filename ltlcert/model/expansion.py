@@ -9,7 +9,7 @@ from math import prod
 from ltlcert.base import limits
 from ltlcert.base.errors import LimitError
 from ltlcert.model import budget
-from ltlcert.model.conditions import FALSE, TRUE, Condition, negation
+from ltlcert.model.conditions import FALSE, TRUE, Condition
 from ltlcert.model.facts import Facts
 from ltlcert.model.piecewise import Choice, Expression
 from ltlcert.model.polynomial import ONE, Polynomial
@@ -37,7 +37,7 @@ def comparison(left: Term, relation: str, right: Term) -> Condition:
     """The condition for one of < <= > >= == !=."""
     if relation in ("==", "!="):
         equal = budget.joined(True, [comparison(left, ">=", right), comparison(left, "<=", right)])
-        return equal if relation == "==" else negation(equal)
+        return equal if relation == "==" else budget.negated(equal)
     excess = difference(left, right) if relation[0] == ">" else difference(right, left)
     _alternatives(excess, {})
     return _positive(excess, strict=len(relation) == 1)
@@ -81,7 +81,7 @@ def _paths(tree: Expression) -> Iterator[tuple[tuple[Condition, ...], Facts, Pol
         if isinstance(node, Polynomial):
             yield path, facts, node
         else:
-            for test, branch in ((negation(node.test), node.otherwise), (node.test, node.then)):
+            for test, branch in ((budget.negated(node.test), node.otherwise), (node.test, node.then)):
                 stack.append(((*path, test), facts.assuming(test), branch))
 
 
@@ -140,7 +140,7 @@ def _piece_by_piece(trees: Sequence[Expression], operation: _Operation) -> Expre
                 raise too_deep()
             test, later = operand.test, operands[at + 1 :]
             then = graft([*polynomials, operand.then, *later], facts.assuming(test), depth + 1, applied)
-            others = facts.assuming(negation(test))
+            others = facts.assuming(budget.negated(test))
             otherwise = graft([*polynomials, operand.otherwise, *later], others, depth + 1, applied)
             return then if then == otherwise else Choice(test, then, otherwise)
         if not applied:

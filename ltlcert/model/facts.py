@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ltlcert.model import budget
-from ltlcert.model.conditions import FALSE, TRUE, Condition, Inequality, Junction, negation
+from ltlcert.model.conditions import FALSE, TRUE, Condition, Inequality, Junction
 from ltlcert.model.polynomial import Polynomial
 
 
@@ -33,7 +33,7 @@ class Facts:
             condition = budget.joined(condition.every, [self.simplify(part) for part in condition.parts])
         if self._shows(condition):
             return TRUE
-        return FALSE if self._shows(negation(condition)) else condition
+        return FALSE if self._shows(budget.negated(condition)) else condition
 
     def _shows(self, condition: Condition) -> bool:
         if isinstance(condition, Inequality):

@@ -20,6 +20,7 @@ from ltlcert.model.polynomial import ONE, ZERO, Monomial, Polynomial
 
 _T = TypeVar("_T")
 _SPLITS = 400  # in showing that a form is negative on one face
+_FINE = 256  # a part of a face this many times smaller is not split
 _MATRIX_SIZE = 200
 _UNIT = Interval(-ONE, ONE)
 
@@ -186,6 +187,8 @@ def _ceiling(form: Polynomial, box: Box) -> fmpq:
         if highest < 0 or form({v: part[v].middle for v in form.variables}) >= 0:
             break
         axis = max(form.variables, key=lambda v: part[v].radius / (box[v].radius or ONE))
+        if part[axis].radius * _FINE <= box[axis].radius:
+            break
         parts[-1:] = [(bound(form, half).hi, half) for half in halves(part, axis)]
         parts.sort(key=lambda entry: entry[0])
     return parts[-1][0]

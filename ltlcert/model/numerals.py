@@ -39,10 +39,10 @@ def exact(value: Any) -> fmpq:
 
 def decimal(text: str) -> fmpq:
     """The value of a literal such as `-1.5e-3`. Its size is checked before it is computed."""
-    match = _DECIMAL.fullmatch(text) if len(text) <= 4 * limits.DIGITS else None
+    if len(text) > 4 * limits.DIGITS:
+        raise too_many_digits()
+    match = _DECIMAL.fullmatch(text)
     if match is None:
-        if len(text) > 4 * limits.DIGITS:
-            raise too_many_digits()
         raise InputError(f"'{text[:60]}' is not a finite rational number")
     sign, whole, fraction, exponent_sign, exponent = match.groups("")
     shift = int(exponent_sign + exponent) if exponent else 0

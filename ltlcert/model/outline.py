@@ -47,7 +47,6 @@ def outline(source: Span) -> Outline:
 
 def _enter(parts: Outline, statement: Tree) -> None:
     children: list[Any] = statement.children
-    name, place = str(children[0]) if statement.data in ("update", "spec") else "", parts.source
     match statement.data:
         case "definition":
             parts.definitions[_declare(parts, children[1])] = (str(children[0]), children[3])
@@ -56,21 +55,25 @@ def _enter(parts: Outline, statement: Tree) -> None:
         case "initial":
             parts.initial.append(statement)
         case "update":
+            name = str(children[0])
             if name in parts.updates:
-                cause = f"{name}' is given twice, first on line {span_of(place, parts.updates[name]).line}"
+                cause = (
+                    f"{name}' is given twice, first on line {span_of(parts.source, parts.updates[name]).line}"
+                )
                 hint = "give each state one update; use if C then A else B for cases"
-                raise InputError(cause, span_of(place, children[0]), hint)
+                raise InputError(cause, span_of(parts.source, children[0]), hint)
             parts.updates[name] = statement
         case "spec":
+            name = str(children[0])
             if name in parts.specs:
                 cause = f"the spec '{name}' is given twice, first on line {parts.specs[name].line}"
-                raise InputError(cause, span_of(place, children[0]))
-            parts.specs[name] = span_of(place, children[1])
+                raise InputError(cause, span_of(parts.source, children[0]))
+            parts.specs[name] = span_of(parts.source, children[1])
 
 
 def _enter_variables(parts: Outline, are_inputs: bool, children: list[Any]) -> None:
-    *names, bounds = children if isinstance(children[-1], lark.Tree) else (*children, None)
-    for token in names:
+    bounds = children[-1] if isinstance(children[-1], lark.Tree) else None
+    for token in children if bounds is None else children[:-1]:
         name = _declare(parts, token)
         if are_inputs and bounds is None:
             hint = f"write: input {name} in [lo, hi]"

@@ -12,8 +12,8 @@ from ltlcert.base import limits
 from ltlcert.base.errors import InputError, LimitError, did_you_mean
 from ltlcert.base.files import as_text
 from ltlcert.model import budget
-from ltlcert.model.arrays import ends, entries, matrix, vector
-from ltlcert.model.conditions import Condition, inequalities, negation
+from ltlcert.model.arrays import ends, entries, matrix, names_of, vector
+from ltlcert.model.conditions import Condition, inequalities
 from ltlcert.model.elaboration import read_condition
 from ltlcert.model.numerals import exact
 from ltlcert.model.polynomial import ONE, Polynomial
@@ -90,7 +90,8 @@ class Ball(StateSet):
     """The closed Euclidean ball, over all states or over those named in `over`."""
 
     def __init__(self, centre: Any, radius: Any, *, over: Iterable[Any] | None = None) -> None:
-        self._centre, self._radius, self._over = vector(centre), exact(radius), _names(over)
+        self._centre, self._radius = vector(centre), exact(radius)
+        self._over = None if over is None else names_of(over)
         if self._radius < 0:
             raise InputError("the radius of a ball can't be negative")
 
@@ -107,7 +108,8 @@ class Polytope(StateSet):
     """The points with Ax ≤ b, where x is all states or those named in `over`. It may be unbounded."""
 
     def __init__(self, A: Any, b: Any, *, over: Iterable[Any] | None = None) -> None:
-        self._rows, self._limits, self._over = matrix(A, "A"), vector(b), _names(over)
+        self._rows, self._limits = matrix(A, "A"), vector(b)
+        self._over = None if over is None else names_of(over)
         if len(self._rows) != len(self._limits):
             raise InputError(f"A has {len(self._rows)} rows, but b has {len(self._limits)} entries")
 
@@ -138,7 +140,9 @@ class _Combination(StateSet):
 
     def _condition(self, scope: Scope) -> Condition:
         parts = [condition_in(scope, operand) for operand in self._operands]
-        return negation(parts[0]) if self._operator == "~" else budget.joined(self._operator == "&", parts)
+        return (
+            budget.negated(parts[0]) if self._operator == "~" else budget.joined(self._operator == "&", parts)
+        )
 
     def __repr__(self) -> str:
         inside = f" {self._operator} ".join(map(repr, self._operands))
@@ -163,12 +167,6 @@ def condition_in(scope: Scope, thing: LabelLike, name: str = "<condition>") -> C
         raise InputError(f"{thing} is a Python bool, not a condition over states", hint=hint)
     hint = "give a Box, Ball or Polytope, a sympy relation, or a text such as 'x <= 1'"
     raise InputError(f"a value of the type {type(thing).__name__} is not a set of states", hint=hint)
-
-
-def _names(over: Iterable[Any] | None) -> tuple[str, ...] | None:
-    if over is None:
-        return None
-    return tuple(over.replace(",", " ").split() if isinstance(over, str) else map(str, entries(over)))
 
 
 def _coordinates(scope: Scope, over: tuple[str, ...] | None, count: int, kind: str) -> list[Polynomial]:

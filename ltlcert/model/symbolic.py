@@ -8,7 +8,7 @@ from typing import Any
 
 from ltlcert.base.errors import InputError
 from ltlcert.model import budget, terms
-from ltlcert.model.conditions import FALSE, TRUE, Condition, negation
+from ltlcert.model.conditions import FALSE, TRUE, Condition
 from ltlcert.model.expansion import comparison
 from ltlcert.model.facts import Facts
 from ltlcert.model.numerals import exact
@@ -98,27 +98,24 @@ def _logic(node: Any, parts: list[Condition]) -> Condition:
     if isinstance(node, sympy.And | sympy.Or):
         return budget.joined(isinstance(node, sympy.And), parts)
     if isinstance(node, sympy.Not):
-        return negation(parts[0])
+        return budget.negated(parts[0])
     if isinstance(node, sympy.Implies):
-        return _either(parts[0], parts[1], TRUE)
+        return budget.either(parts[0], parts[1], TRUE)
     if isinstance(node, sympy.ITE):
-        return _either(*parts)
+        return budget.either(*parts)
     if isinstance(node, sympy.Xor):
-        return reduce(lambda a, b: _either(a, negation(b), b), parts)
+        return reduce(lambda a, b: budget.either(a, budget.negated(b), b), parts)
     if isinstance(node, sympy.Equivalent):
-        return budget.joined(False, [budget.joined(True, parts), budget.joined(True, map(negation, parts))])
+        return budget.joined(
+            False, [budget.joined(True, parts), budget.joined(True, map(budget.negated, parts))]
+        )
     raise _unsupported(node)
-
-
-def _either(test: Condition, then: Condition, otherwise: Condition) -> Condition:
-    cases = [(test, then), (negation(test), otherwise)]
-    return budget.joined(False, [budget.joined(True, case) for case in cases])
 
 
 def _piecewise(pieces: list[Term], tests: list[Condition]) -> Term:
     earlier = Facts()
     for test in tests[:-1]:
-        earlier = earlier.assuming(negation(test))
+        earlier = earlier.assuming(budget.negated(test))
     if earlier.simplify(tests[-1]) != TRUE:
         raise InputError("a Piecewise may have no value at some points", hint="make its last condition True")
     result = pieces[-1]

@@ -26,7 +26,8 @@ def parse_statements(source: Span) -> Iterator[Tree]:
 
 def parse_expression(source: Span) -> Node:
     """The tree of a text that is one expression or condition."""
-    return _parse(source, tokens(source), "expression")
+    root: Node = _parse(source, tokens(source), "expression")
+    return root
 
 
 def span_of(source: Span, node: Node) -> Span:

@@ -42,7 +42,7 @@ _KINDS = {
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _PLAIN = str.maketrans(_RAISED + "⁻−–‐‑‒", "0123456789------")
 _NOT_LETTERS = _RAISED + "ʹʼˆ¼½¾⅐-⅞"
-_NAME = rf"[^\W\d{_NOT_LETTERS}](?:[^\W{_NOT_LETTERS}]|[\u0300-\u036f])*"
+_NAME = rf"[^\W\d{_NOT_LETTERS}](?:[^\W{_NOT_LETTERS}]|[\u0300-\u036f])*+"
 _TOKEN = re.compile(
     rf"""(?P<NEWLINE>\n)
        | (?P<SPACE>(?:[^\S\n]|[\u200b\u200e\u200f\u2060\ufeff])++|\#[^\n]*)
