@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from ltlcert.logic.automaton import Automaton
 from ltlcert.logic.bdd import Guards
+from ltlcert.logic.determinise import prefer_deterministic
 from ltlcert.logic.formula import Formula, propositions
 from ltlcert.logic.graph import to_automaton
 from ltlcert.logic.normal_form import normal_form
@@ -22,4 +23,5 @@ def translate_builtin(formula: Formula) -> Automaton:
     names = propositions(formula)
     build = Rewriter(Terms(Guards()))
     term = normal_form(formula, names, build)
-    return to_automaton(small_buchi(tableau(term, build)), names)
+    graph = small_buchi(tableau(term, build))
+    return to_automaton(prefer_deterministic(graph, len(names)), names)

@@ -29,7 +29,7 @@ class Comparisons:
             operands.append(end + 1)
             end = self._operand_end(end + 1)
             if related:
-                self._check_joint(joint, *operands[-2:], complete=end is not None)
+                self._check_joint(joint, operands[-2], operands[-1], complete=end is not None)
         if related:
             return end
         self._hopeless.update(operands)

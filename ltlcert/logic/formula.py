@@ -86,7 +86,7 @@ def _echo(formula: Formula, context: int) -> str:
     if op is Op.PROPOSITION:
         return quoted(formula.name)
     if op in CONSTANTS:
-        return op.value
+        return str(op.value)
     if op in PREFIX:
         return _prefix(formula) + _echo(formula.operands[0], _TIGHTEST)
     # Tools disagree on how `a U b U c` and `a -> b <-> c` associate, so equals get brackets too.

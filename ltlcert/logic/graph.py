@@ -118,6 +118,21 @@ def is_state_based(graph: Graph) -> bool:
     return all({arc.debts for arc in row} in (set(), {0}, {1}) for row in graph.rows)
 
 
+def is_weak(graph: Graph) -> bool:
+    """Whether the arcs within each component all have the same debts."""
+    return all(len({arc.debts for arc in graph.arcs_within(part)}) <= 1 for part in graph.components())
+
+
+def is_deterministic(graph: Graph) -> bool:
+    for row in graph.rows:
+        taken = NEVER
+        for arc in row:
+            if graph.guards.both(taken, arc.guard) != NEVER:
+                return False
+            taken = graph.guards.either(taken, arc.guard)
+    return len(graph.initial) <= 1
+
+
 def to_automaton(graph: Graph, names: Sequence[str]) -> Automaton:
     """The automaton of a state-based graph that has no parallel arcs."""
     if not is_state_based(graph):

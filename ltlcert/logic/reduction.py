@@ -42,11 +42,16 @@ def _reduce(graph: Graph, by_state: bool) -> Graph:
     while True:
         before = _cost(graph)
         graph = _merge_twins(trim(_merge_sinks(graph)))
-        states, arcs = _cost(graph)
-        if states > _SIMULATED_STATES or arcs > _SIMULATED_ARCS:
-            return settle_debts(graph, by_state, passing_owes=True)
         for passing_owes in (False, True):
-            graph = trim(_quotient(settle_debts(graph, by_state, passing_owes)))
+            graph = settle_debts(graph, by_state, passing_owes)
+            states, arcs = _cost(graph)
+            if (
+                states > _SIMULATED_STATES
+                or arcs > _SIMULATED_ARCS
+                or not (above := direct_simulation(graph))
+            ):
+                return graph
+            graph = trim(_quotient(graph, above))
         if _cost(graph) >= before:
             return graph
 
@@ -136,9 +141,9 @@ def _redirect(graph: Graph, stand_in: Sequence[int]) -> Graph:
     return explore(graph.guards, [stand_in[state] for state in graph.initial], steps)
 
 
-def _quotient(graph: Graph) -> Graph:
+def _quotient(graph: Graph, above: list[frozenset[int]]) -> Graph:
     """Merge states that simulate each other, and drop a step wherever a strictly better one exists."""
-    guards, above = graph.guards, direct_simulation(graph)
+    guards = graph.guards
     leader = [min(q for q in above[p] if p in above[q]) for p in range(len(above))]
 
     def steps(state: int) -> Iterator[tuple[Guard, int, int]]:

@@ -12,9 +12,14 @@ from ltlcert.logic.graph import Graph
 
 Pair = tuple[int, int]
 
+_MOST_COMPARISONS = 300_000
 
-def direct_simulation(graph: Graph) -> list[frozenset[int]]:
-    """For each state, those that can match its every step, for ever, with no more debts."""
+
+def direct_simulation(graph: Graph) -> list[frozenset[int]] | None:
+    """For each state, those that can match its every step, for ever, with no more debts.
+
+    None if that takes too many comparisons, as it may on the long chains that deadlines give.
+    """
     guards, rows = graph.guards, graph.rows
     above = [frozenset(range(len(rows)))] * len(rows)
     order = [state for component in graph.components() for state in reversed(component)]
@@ -28,11 +33,15 @@ def direct_simulation(graph: Graph) -> list[frozenset[int]]:
             )
         return answers[key]
 
+    comparisons = 0
     while True:
         before = list(above)
         for state in order:
             tick()
             for guard, debts, target in rows[state]:
+                comparisons += len(above[state])
+                if comparisons > _MOST_COMPARISONS:
+                    return None
                 able = (q for q in above[state] if guards.implies(guard, answer(q, above[target], debts)))
                 above[state] = frozenset(able)
         if above == before:

@@ -1,14 +1,27 @@
 """Translation by Spot, if it is installed. Spot sees generated names only, never a user's text."""
 
 import importlib
+import sys
 from collections.abc import Sequence
 from typing import Any
 
-from ltlcert.base.errors import LimitError
+from ltlcert.base import clock, limits
+from ltlcert.base.errors import LimitError, Span
 from ltlcert.logic.automaton import Automaton, Cube, Edge
+from ltlcert.logic.bdd import Guards
 from ltlcert.logic.formula import Formula, Op, proposition, propositions
-from ltlcert.logic.graph import check_size
-from ltlcert.logic.reduction import tidied
+from ltlcert.logic.graph import check_size, from_automaton, to_automaton
+from ltlcert.logic.reduction import tidied, tidy
+
+_OPTIONS = ("Buchi", "state-based", "small")
+
+# The alarm ends the child even if its parent is killed first.
+_CHILD = """
+import signal, sys, spot
+if hasattr(signal, "alarm"):
+    signal.alarm(int(float(sys.argv[1])) + 2)
+print(spot.translate(sys.stdin.read(), *sys.argv[2:]).to_str("hoa"))
+"""
 
 
 def load_spot() -> Any | None:
@@ -25,11 +38,9 @@ def translate_spot(formula: Formula, spot: Any) -> Automaton:
     """Spot's small Büchi automaton for the formula. The call can't be interrupted."""
     names = propositions(formula)
     try:
-        parsed = spot.formula(str(_anonymous(formula, names)))
-        result = spot.translate(parsed, "Buchi", "state-based", "small", dict=spot.make_bdd_dict())
+        result = spot.translate(str(_anonymous(formula, names)), *_OPTIONS, dict=spot.make_bdd_dict())
     except (RuntimeError, MemoryError) as error:
-        cause = f"Spot can't translate this formula: {str(error).strip().partition(chr(10))[0]}"
-        raise LimitError(cause, hint="try --translator builtin") from None
+        raise _refusal(str(error)) from None
     size = result.num_states()
     check_size(size, result.num_edges())
     guards: dict[tuple[int, int], list[Cube]] = {}
@@ -39,6 +50,35 @@ def translate_spot(formula: Formula, spot: Any) -> Automaton:
     edges = tuple(Edge(source, tuple(cubes), target) for (source, target), cubes in sorted(guards.items()))
     accepting = frozenset(state for state in range(size) if result.state_is_accepting(state))
     return tidied(Automaton(names, size, (result.get_init_state_number(),), accepting, edges))
+
+
+def translate_spot_apart(formula: Formula) -> Automaton:
+    """The same in a process of its own, which is stopped when the clock runs out."""
+    import subprocess
+
+    from ltlcert.logic.hoa_reader import read_hoa
+
+    names = propositions(formula)
+    seconds = max(0.0, min(clock.remaining(), limits.SPOT_SECONDS))
+    command = [sys.executable, "-P", "-c", _CHILD, str(seconds), *_OPTIONS]
+    try:
+        text = str(_anonymous(formula, names))
+        child = subprocess.run(command, input=text, capture_output=True, text=True, timeout=seconds)
+    except subprocess.TimeoutExpired:
+        clock.tick()
+        raise _refusal(f"it takes more than the limit of {limits.SPOT_SECONDS} seconds") from None
+    if child.returncode:
+        raise _refusal(child.stderr)
+    if len(child.stdout) > limits.TEXT_BYTES:
+        raise _refusal("its automaton is too large")
+    automaton, guards = read_hoa(Span.whole("Spot's automaton", child.stdout)), Guards()
+    graph = from_automaton(automaton, guards, [f"p{i}" for i in range(len(names))])
+    return to_automaton(tidy(graph), names)
+
+
+def _refusal(message: str) -> LimitError:
+    reason = message.strip().rpartition("\n")[2] or "it stopped"
+    return LimitError(f"Spot can't translate this formula: {reason}", hint="try --translator builtin")
 
 
 def _anonymous(formula: Formula, names: Sequence[str]) -> Formula:

@@ -2,27 +2,56 @@
 
 from typing import Literal
 
-from ltlcert.base.errors import InputError, did_you_mean
+from ltlcert.base.errors import InputError, LimitError, did_you_mean
 from ltlcert.logic.automaton import Automaton
 from ltlcert.logic.builtin import translate_builtin
-from ltlcert.logic.formula import Formula
-from ltlcert.logic.spot_bridge import load_spot, translate_spot
+from ltlcert.logic.formula import Formula, propositions, size, subformulas
+from ltlcert.logic.spot_bridge import load_spot, translate_spot, translate_spot_apart
 
 Translator = Literal["auto", "spot", "builtin"]
 
+_NAMES = ("auto", "spot", "builtin")
+_MODEST_STEPS = 12
+_MODEST_SIZE = 120
+_MODEST_PROPOSITIONS = 10
+_MODEST_STATES = 64
+
 
 def translate(formula: Formula, translator: Translator = "auto") -> Automaton:
-    """An automaton of exactly the formula's words, over the formula's propositions in their order."""
-    if resolve_translator(translator) == "builtin":
+    """An automaton of exactly the formula's words, over the formula's propositions in their order.
+
+    It has no useless state and at most one sink. One that is too large is a LimitError.
+    """
+    if resolve_translator(translator, formula) == "builtin":
         return translate_builtin(formula)
-    return translate_spot(formula, load_spot())
+    return translate_spot(formula, load_spot()) if _is_modest(formula) else translate_spot_apart(formula)
 
 
-def resolve_translator(name: str) -> Literal["spot", "builtin"]:
-    if name not in ("auto", "spot", "builtin"):
-        raise InputError(f"unknown translator '{name}'", hint=did_you_mean(name, ("auto", "spot", "builtin")))
-    if name != "builtin" and load_spot() is not None:
+def resolve_translator(name: str, formula: Formula | None = None) -> Literal["spot", "builtin"]:
+    """The translator that `name` stands for. `auto` is Spot if it is there and the formula suits it."""
+    if name not in _NAMES:
+        raise InputError(f"unknown translator '{name}'", hint=did_you_mean(name, _NAMES))
+    if name == "builtin" or (name == "auto" and formula is not None and not _is_modest(formula)):
+        return "builtin"
+    if load_spot() is not None:
         return "spot"
     if name == "spot":
-        raise InputError("Spot is not installed")
+        hint = "install ltlcert[spot] or conda-forge's spot (PyPI's 'spot' is unrelated), or use 'builtin'"
+        raise InputError("the translator 'spot' was asked for, but Spot is not installed", hint=hint)
     return "builtin"
+
+
+def _is_modest(formula: Formula) -> bool:
+    """Whether Spot, which polls no clock, can be expected to answer at once.
+
+    It writes bounds out, so that its time on `G (a -> F[0:n] b)` is exponential in n. The built-in
+    translator, which keeps to the limits, tells whether the automaton is small.
+    """
+    steps = sum(f.bounds[1] for f in subformulas(formula) if f.bounds)
+    if steps > _MODEST_STEPS or size(formula) > _MODEST_SIZE:
+        return False
+    try:
+        few = len(propositions(formula)) <= _MODEST_PROPOSITIONS
+        return few and translate_builtin(formula).size <= _MODEST_STATES
+    except LimitError:
+        return False

@@ -1,0 +1,64 @@
+"""Compare the built-in translator with Spot, on specification patterns and their negations.
+
+    python benchmarks/translators.py [--each]
+
+Dwyer, Avrunin and Corbett's patterns and the other published sets come from `spot.gen`.
+"""
+
+import sys
+import time
+
+import spot.gen
+
+from ltlcert.base.errors import Span
+from ltlcert.logic.formula import negate
+from ltlcert.logic.inclusion import missing_word
+from ltlcert.logic.reader import read_formula
+from ltlcert.logic.translate import translate
+
+CONTROL = """
+G a; F a; G F a; F G a; a U b; a U G c; X X G c; G a & F b; G a & F G b; !a U (b & X F c); G (a -> F b)
+G (a -> X b); G (a <-> X !a); G F a & G F b; G F a -> G F b; F G a -> G F b; F (a & F (b & F c))
+G F a & G F b & G F c & G !d; G (a -> F[0:5] b); G (a -> G[0:3] b); F[0:8] a; F[2:5] G a; G F[0:4] a
+G (a -> (b U c)); G (a -> F G b); G (a -> X (!a U b)); F a & F b & F c; (!a U b) & (!c U d) & F e
+(G F a & G F b) -> (G F c & G F d); G a -> G F b; F[0:10] G[0:5] a; G (a -> (a W b)); F G a | F G b
+"""
+
+
+def published(family: int) -> list[str]:
+    return [formula.to_str("spot", True) for formula in spot.gen.ltl_patterns(family)]
+
+
+def compare(title: str, texts: list[str]) -> None:
+    """Print one row. Every pair of automata is also shown to be equivalent."""
+    formulas = [read_formula(Span.whole("formula", text)) for text in texts]
+    ours = theirs = 0
+    translating = including = 0.0
+    for formula in formulas + [negate(formula) for formula in formulas]:
+        start = time.perf_counter()
+        builtin = translate(formula, "builtin")
+        translating = max(translating, time.perf_counter() - start)
+        reference = translate(formula, "spot")
+        start = time.perf_counter()
+        missing = missing_word(builtin, reference)
+        including = max(including, time.perf_counter() - start)
+        if missing or missing_word(reference, builtin):
+            raise SystemExit(f"the translators disagree on {formula}")
+        ours, theirs = ours + builtin.size, theirs + reference.size
+        if "--each" in sys.argv:
+            print(f"{builtin.size:6}{reference.size:6}  {formula}")
+    counts = f"{2 * len(formulas):9}{ours:9}{theirs:6}{ours / theirs:7.3f}"
+    print(f"{title:20}{counts}{translating:19.3f} s{including:17.3f} s")
+
+
+def main() -> None:
+    print(f"{'':20} formulas  builtin  Spot  ratio  slowest translation  slowest inclusion")
+    compare("control", CONTROL.strip().replace("\n", ";").split(";"))
+    compare("Dwyer et al.", published(spot.gen.LTL_DAC_PATTERNS))
+    compare("Etessami, Holzmann", published(spot.gen.LTL_EH_PATTERNS))
+    compare("Somenzi, Bloem", published(spot.gen.LTL_SB_PATTERNS))
+    compare("Pelánek", published(spot.gen.LTL_P_PATTERNS))
+
+
+if __name__ == "__main__":
+    main()
