@@ -54,7 +54,8 @@ def _unexpected(token: Token, expected: set[str], span: Span) -> InputError:
     if not expected - {"$END"}:
         return InputError("there is text after --END--", place(token, span), "give one automaton a file")
     wanted = [text for name, text in _EXPECTED.items() if name in expected]
-    hint = f"expected {' or '.join(wanted)}" if wanted else None
+    # An LALR table mixes the contexts of a rule, so a longer list could be wrong.
+    hint = f"expected {wanted[0]}" if len(wanted) == len(expected) == 1 else None
     return InputError(f"unexpected '{token[:40]}'", place(token, span), hint)
 
 

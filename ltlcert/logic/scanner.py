@@ -41,12 +41,16 @@ _CLOSER = {"(": ")", "[": "]"}
 def scan(span: Span) -> list[Piece]:
     """The pieces of the text, and then one of kind END."""
     pieces: list[Piece] = []
+    depth = 0
     for match in _PIECE.finditer(span.content):
         if match.lastgroup == "blank":
             continue
         kind = Kind(match.lastgroup)
         text = match[0] if kind is Kind.QUOTATION else plain(match[0]).replace(" ", "")
         pieces.append(Piece(kind, text, *match.span()))
+        depth += (text in ("(", "[")) - (text in (")", "]"))
+        if depth > limits.NESTING:
+            raise too_deep(span.part(*match.span()))
         if len(pieces) > 3 * limits.FORMULA_SIZE:
             raise too_large(span)
     end = pieces[-1].end if pieces else 0
@@ -60,8 +64,6 @@ def match_brackets(pieces: list[Piece], span: Span) -> dict[int, int]:
     for index, (_, text, start, end) in enumerate(pieces):
         if text in _CLOSER:
             opened.append(index)
-            if len(opened) > limits.NESTING:
-                raise too_deep(span.part(start, end))
         elif text in (")", "]"):
             if not opened:
                 raise InputError(f"this '{text}' closes no bracket", span.part(start, end))
