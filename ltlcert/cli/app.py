@@ -3,6 +3,9 @@
 import typer
 
 from ltlcert.cli.check import check
+from ltlcert.cli.explain import explain
+from ltlcert.cli.simulate import simulate
+from ltlcert.cli.translate import translate
 from ltlcert.cli.verify import verify
 
 app = typer.Typer(
@@ -14,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (check, verify):
+for command in (check, verify, explain, translate, simulate):
     app.command()(command)
 
 

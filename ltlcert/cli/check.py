@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -64,9 +64,11 @@ def check(
         if options.needs_solver and scheduler is None:
             Pool(jobs).prepare(options.back_end)
 
+        from ltlcert.report.text import outcome_text
+
         claims = claims_from(model, formula, spec, automaton)
         with _cluster(scheduler) as executor:
-            outcomes = _decided(claims, options, executor, quiet=as_json)
+            outcomes = decided(claims, options, executor, None if as_json else outcome_text)
         _write_files(outcomes, model, proof, report)
         if as_json:
             from ltlcert.report.record import record_of
@@ -99,10 +101,13 @@ def claims_from(
     return [spec_claim(model, name) for name in specs or model.specs]
 
 
-def _decided(
-    claims: "list[Claim]", options: "Options", executor: "Executor | None", quiet: bool
+def decided(
+    claims: "list[Claim]",
+    options: "Options",
+    executor: "Executor | None",
+    describe: "Callable[[Outcome], str] | None",
 ) -> "list[Outcome]":
-    from ltlcert.report.text import outcome_text
+    """The outcomes. Each is printed, as `describe` words it, as soon as it is known."""
     from ltlcert.search.batch import decide_all
 
     outcomes: list[Outcome] = []
@@ -113,13 +118,13 @@ def _decided(
         for _ in claims:
             with progress_line() as say:
                 outcomes.append(next(waiting))
-            if not quiet:
-                show(outcome_text(outcomes[-1]) + "\n" * (len(outcomes) < len(claims)))
+            if describe:
+                show(describe(outcomes[-1]) + "\n" * (len(outcomes) < len(claims)))
     return outcomes
 
 
 def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, report: Path | None) -> None:
-    from ltlcert.base.files import write_atomically
+    from ltlcert.base.files import read_text, write_atomically
     from ltlcert.proof.encode import dumps
 
     proofs = [outcome.proof for outcome in outcomes if outcome.proof]
@@ -127,6 +132,11 @@ def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, rep
         write_atomically(proof, dumps(proofs))
     elif proof:
         print(f"Nothing was proved, so {proof} was not written.", file=sys.stderr)
+    if report:
+        from ltlcert.report.page import report_html
+
+        source = read_text(model).text if model.is_file() else None  # A pipe can't be read twice.
+        write_atomically(report, report_html(outcomes, model.name, source))
 
 
 @contextmanager

@@ -19,14 +19,16 @@ _MOST_COLUMNS = 6
 def outcome_text(outcome: Outcome) -> str:
     """The verdict on the first line, and below it why."""
     claim, trace = outcome.claim, trace_of(outcome)
-    facts = [*(trace_facts(claim, trace) if trace and outcome.proof else ()), *facts_of(outcome)]
-    if trace and not outcome.proof:
-        facts += trace_facts(claim, trace)
-    facts.append(("time", f"{outcome.seconds:.2f} s{', exact check included' if outcome.proof else ''}"))
-    lines = [headline(outcome.verdict, claim), *fact_lines(facts)]
+    lines = [headline(outcome.verdict, claim), *fact_lines(all_facts(outcome, trace))]
     if trace:
         lines += ["", *(f"  {line}" for line in table_lines(claim, excerpt(trace), _MOST_COLUMNS))]
     return "\n".join(lines)
+
+
+def all_facts(outcome: Outcome, trace: Trace | None) -> list[Fact]:
+    run = trace_facts(outcome.claim, trace) if trace else []
+    facts = [*run, *facts_of(outcome)] if outcome.proof else [*facts_of(outcome), *run]
+    return [*facts, ("time", f"{outcome.seconds:.2f} s{', exact check included' if outcome.proof else ''}")]
 
 
 def headline(verdict: str, claim: Claim) -> str:

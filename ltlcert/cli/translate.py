@@ -1,0 +1,39 @@
+"""`ltlcert translate`."""
+
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from ltlcert.base.errors import printable
+from ltlcert.cli import parameters as p
+from ltlcert.cli.console import guarded, show
+
+
+def translate(
+    formula: Annotated[str, Argument(metavar="FORMULA", help="An LTL formula. Any name is a proposition.")],
+    negate: Annotated[bool, Option("--negate", help="Translate its negation, as `check` does.")] = False,
+    form: Annotated[
+        Literal["text", "hoa", "dot"], Option("--format", help="dot is the input of Graphviz.")
+    ] = "text",
+    translator: p.Translator = "auto",
+) -> None:
+    """Print a Büchi automaton that accepts the words of a formula.
+
+    What --negate --format hoa prints is what `check --automaton` reads.
+    """
+    with guarded():
+        from ltlcert.base.files import as_text
+        from ltlcert.logic.formula import negate as negation_of
+        from ltlcert.logic.hoa import to_hoa
+        from ltlcert.logic.reader import read_formula
+        from ltlcert.logic.render import to_dot, to_text
+        from ltlcert.logic.translate import translate as automaton_of
+
+        read = read_formula(as_text("<formula>", formula))
+        wanted = negation_of(read) if negate else read
+        automaton, name = automaton_of(wanted, translator), printable(str(wanted))
+        if form == "text":
+            text = f"automaton of {name}\n{to_text(automaton)}"
+        else:
+            text = to_hoa(automaton, name) if form == "hoa" else to_dot(automaton)
+        show(text.rstrip("\n"))

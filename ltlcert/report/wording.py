@@ -1,0 +1,56 @@
+"""Fitting the parts of a model or a proof into a few lines."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ltlcert.base.errors import printable
+from ltlcert.model.interval import Box
+from ltlcert.model.region import Region
+from ltlcert.model.writer import box_text, condition_text, number_text
+
+Block = str | list[str]
+
+DIGITS = 4
+_MOST_SIDES = 4
+
+
+def shortened(text: str, width: int = 160) -> str:
+    text = printable(text)
+    return text if len(text) <= width else text[: width - 1].rstrip() + "…"
+
+
+def some_of(lines: Sequence[str], most: int = 12) -> list[str]:
+    """The first lines, and a count of the rest."""
+    return (
+        list(lines) if len(lines) <= most else [*lines[: most - 1], f"… and {len(lines) - most + 1:,} more"]
+    )
+
+
+def rounded_box(box: Box, names: Sequence[str]) -> str:
+    """The first sides of the box, to a few digits. A side that these can't tell from a point shows as one."""
+    sides = []
+    for name, side in list(zip(names, box))[:_MOST_SIDES]:
+        lo, hi = number_text(side.lo, DIGITS), number_text(side.hi, DIGITS)
+        sign = "=" if side.lo == side.hi and lo == number_text(side.lo) else "≈"
+        sides.append(f"{name} {sign} {lo}" if lo == hi else box_text((side,), [name], DIGITS))
+    return ", ".join(sides) + ", …" * (len(box) > _MOST_SIDES)
+
+
+def rounded_region(region: Region, names: Sequence[str]) -> str:
+    constraints = [shortened(condition_text(c, names, DIGITS), 50) for c in region.constraints]
+    return ", ".join([rounded_box(region.box, names), *some_of(constraints, 3)])
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The rows as a table with its columns flush left."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+class Section(NamedTuple):
+    """One step of an explanation. A block is a paragraph, or else lines to be shown as they are."""
+
+    title: str
+    blocks: Sequence[Block]
