@@ -33,3 +33,4 @@ SDP_BYTES = 2_000_000_000  # estimated memory of one SDP
 ALTERNATIONS = 50  # `and` and `or` inside one another in one condition, once labels are written out
 EXPANSION_WORK = 2_000_000  # operations on terms, in writing out all the expressions of one model
 VERIFY_SECONDS = 120.0  # for one proof, unless the user allows more
+MODEL_TOKENS = 500_000  # names, numbers and signs in one model

@@ -72,6 +72,9 @@ def raise_to(p: Polynomial, exponent: int) -> Polynomial:
             raise too_many_digits()
         return Polynomial.constant(checked(p.offset**exponent))
     _check_degree(p.degree * exponent)
+    if len(p.terms) == 1:
+        ((monomial, c),) = p.terms.items()
+        return Polynomial({tuple(sorted(monomial * exponent)): checked(c**exponent)})
     products = comb(len(p.terms) + exponent - 1, exponent)
     _check_terms(min(products, _monomials(len(p.variables), p.degree * exponent)))
     result = Polynomial.constant(1)

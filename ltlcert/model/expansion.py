@@ -39,8 +39,11 @@ def comparison(left: Term, relation: str, right: Term) -> Condition:
         equal = budget.joined(True, [comparison(left, ">=", right), comparison(left, "<=", right)])
         return equal if relation == "==" else budget.negated(equal)
     excess = difference(left, right) if relation[0] == ">" else difference(right, left)
-    _alternatives(excess, {})
-    return _positive(excess, strict=len(relation) == 1)
+    strict = len(relation) == 1
+    # |x| + |x − 1| + … + |x − 20| has 2²¹ combinations of signs, but only 22 cases.
+    return (
+        _positive(excess, strict) if _alternatives(excess, {}) <= limits.PIECES else _by_cases(excess, strict)
+    )
 
 
 def _positive(term: Term, strict: bool) -> Condition:
@@ -54,6 +57,10 @@ def _positive(term: Term, strict: bool) -> Condition:
             return budget.joined(every, [_positive(option, strict) for option in options])
     if isinstance(term, Polynomial):
         return budget.inequality(term, strict)
+    return _by_cases(term, strict)
+
+
+def _by_cases(term: Term, strict: bool) -> Condition:
     cases = (
         budget.joined(True, [*path, facts.simplify(budget.inequality(p, strict))])
         for path, facts, p in _paths(expression(term))
@@ -62,14 +69,12 @@ def _positive(term: Term, strict: bool) -> Condition:
 
 
 def _alternatives(term: Term, known: dict[Term, int]) -> int:
-    """How many comparisons `_positive` splits this into, if that is within the limit."""
+    """How many comparisons `_positive` splits this into, counted to just past the limit."""
     if not isinstance(term, Sum | Extreme):
         return 1
     if term not in known:
         counts = [_alternatives(operand, known) for operand in term.operands]
-        known[term] = prod(counts) if isinstance(term, Sum) else sum(counts)
-        if known[term] > limits.PIECES:
-            raise _too_many_pieces()
+        known[term] = min(prod(counts) if isinstance(term, Sum) else sum(counts), limits.PIECES + 1)
     return known[term]
 
 
@@ -147,7 +152,8 @@ def _piece_by_piece(trees: Sequence[Expression], operation: _Operation) -> Expre
             return graft([operation(polynomials)], facts, depth, applied=True)
         pieces += 1
         if pieces > limits.PIECES:
-            raise _too_many_pieces()
+            cause = f"this has more than the limit of {limits.PIECES:,} polynomial pieces"
+            raise LimitError(cause, hint="each abs in a sum can double the number of pieces")
         return polynomials[0]
 
     return graft(trees, Facts(), 0, applied=False)
@@ -162,8 +168,3 @@ def _first_open_test(tree: Expression, facts: Facts) -> Expression:
             return Choice(test, tree.then, tree.otherwise)
         tree = tree.then if test == TRUE else tree.otherwise
     return tree
-
-
-def _too_many_pieces() -> LimitError:
-    hint = "each abs in a sum doubles the number of pieces"
-    return LimitError(f"this has more than the limit of {limits.PIECES:,} polynomial pieces", hint=hint)

@@ -8,7 +8,8 @@ from typing import Any
 
 import lark
 
-from ltlcert.base.errors import Span
+from ltlcert.base import limits
+from ltlcert.base.errors import LimitError, Span
 from ltlcert.base.grammar import parser
 from ltlcert.model.diagnostics import check_commas, check_start, syntax_error
 from ltlcert.model.tokens import Token, place, statements, tokens
@@ -16,10 +17,12 @@ from ltlcert.model.tokens import Token, place, statements, tokens
 Tree = lark.Tree[Any]
 Node = Tree | lark.Token
 
+_STACK = 12 * limits.NESTING  # One level of nesting takes several entries of the parser's stack.
+
 
 def parse_statements(source: Span) -> Iterator[Tree]:
     """The tree of each statement of a model, in the file's order."""
-    for statement in statements(source):
+    for statement in list(statements(source)):  # The limits on tokens are met before any parsing.
         check_start(source, statement)
         yield _parse(source, statement, "statement")
 
@@ -60,6 +63,9 @@ def _parse(source: Span, stream: list[Token], start: str) -> Any:
                 kind = "FUNCTION"
             state.feed_token(lark.Token(terminals.get(kind, kind), text, begin, 1, 1, 1, 1, end))
             at += 1
+            if len(state.parser_state.state_stack) > _STACK:
+                cause = f"operators are nested or chained deeper than the limit of {limits.NESTING}"
+                raise LimitError(cause, place(source, begin, end))
         tree = state.feed_eof()
     except lark.UnexpectedToken:
         raise syntax_error(source, stream, at) from None

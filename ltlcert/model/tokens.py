@@ -125,7 +125,7 @@ def _with_formula(statement: list[Token]) -> list[Token]:
 def _lines(source: Span) -> Iterator[list[Token]]:
     """The tokens of each line that has any."""
     line: list[Token] = []
-    depth = 0
+    depth = count = 0
     for match in _TOKEN.finditer(source.text, source.start, source.end):
         if match.lastgroup == "NEWLINE":
             if line:
@@ -134,6 +134,10 @@ def _lines(source: Span) -> Iterator[list[Token]]:
         elif match.lastgroup != "SPACE":
             token = Token(*_classified(str(match.lastgroup), match.group()), *match.span())
             line.append(token)
+            count += 1
+            if count > limits.MODEL_TOKENS:
+                cause = f"there are more than the limit of {limits.MODEL_TOKENS:,} names, numbers and signs"
+                raise LimitError(cause, place(source, token.start, token.end))
             depth = max(0, depth + (token.kind in "([") - (token.kind in ")]"))
             if depth > limits.NESTING:
                 cause = f"brackets are nested deeper than the limit of {limits.NESTING}"
