@@ -26,6 +26,8 @@ def parse(span: Span) -> Syntax:
     from lark import UnexpectedCharacters, UnexpectedToken
 
     text = _without_comments(span)
+    if not text.strip():
+        raise InputError("the file is empty: it has no automaton", span.part(0, 0))
     if not re.match(r"[\s\u200b\ufeff]*+HOA:", text):
         start = len(text) - len(text.lstrip())
         hint = "Spot's ltl2tgba -B, ltl3ba -H3 and Owl's ltl2nba write this format"

@@ -1,11 +1,13 @@
 """From a formula to a Büchi automaton, by Spot or by the built-in translator."""
 
+from functools import lru_cache
 from typing import Literal
 
 from ltlcert.base.errors import InputError, LimitError, did_you_mean
 from ltlcert.logic.automaton import Automaton
 from ltlcert.logic.builtin import translate_builtin
 from ltlcert.logic.formula import Formula, propositions, size, subformulas
+from ltlcert.logic.inclusion import missing_word
 from ltlcert.logic.spot_bridge import load_spot, translate_spot, translate_spot_apart
 
 Translator = Literal["auto", "spot", "builtin"]
@@ -24,7 +26,7 @@ def translate(formula: Formula, translator: Translator = "auto") -> Automaton:
     """
     if resolve_translator(translator, formula) == "builtin":
         return translate_builtin(formula)
-    return translate_spot(formula, load_spot()) if _is_modest(formula) else translate_spot_apart(formula)
+    return _by_spot(formula)
 
 
 def resolve_translator(name: str, formula: Formula | None = None) -> Literal["spot", "builtin"]:
@@ -34,11 +36,27 @@ def resolve_translator(name: str, formula: Formula | None = None) -> Literal["sp
     if name == "builtin" or (name == "auto" and formula is not None and not _is_modest(formula)):
         return "builtin"
     if load_spot() is not None:
-        return "spot"
+        return "builtin" if name == "auto" and formula is not None and _spot_falls_short(formula) else "spot"
     if name == "spot":
         hint = "install ltlcert[spot] or conda-forge's spot (PyPI's 'spot' is unrelated), or use 'builtin'"
         raise InputError("the translator 'spot' was asked for, but Spot is not installed", hint=hint)
     return "builtin"
+
+
+@lru_cache(maxsize=16)
+def _by_spot(formula: Formula) -> Automaton:
+    return translate_spot(formula, load_spot()) if _is_modest(formula) else translate_spot_apart(formula)
+
+
+def _spot_falls_short(formula: Formula) -> bool:
+    """Whether the checker would refuse Spot's automaton, as one that may miss a word.
+
+    Spot 2.13 does miss some of `(a & G[0:1] F c) M (c & (d | G c)) | F d R X[2] a`.
+    """
+    try:
+        return missing_word(translate_builtin(formula), _by_spot(formula)) is not None
+    except LimitError:
+        return True
 
 
 def _is_modest(formula: Formula) -> bool:

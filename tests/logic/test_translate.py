@@ -170,6 +170,13 @@ def test_spot_runs_apart_on_long_deadlines(ltl, spot):
         translate(ltl("F[0:1000] a"), "spot")
 
 
+def test_auto_passes_over_an_automaton_of_spot_that_misses_a_word(ltl, accepts):
+    formula = ltl("(a & G[0:1] F c) M (c & (d | G c)) | F d R X[2] a")
+    word = [{"a", "c"}, {"c"}], [{"a"}]
+    assert holds_on_lasso(formula, *word)
+    assert accepts(translate(formula), *word)
+
+
 def test_spot_never_reads_a_name(ltl, translator):
     automaton = translate(ltl('p1 U (Fault & "x > 1" & X p0)'), translator)
     assert automaton.propositions == ("p1", "Fault", "x > 1", "p0")
