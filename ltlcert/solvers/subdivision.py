@@ -7,8 +7,13 @@ from ltlcert.model.polynomial import Polynomial
 from ltlcert.proof.witness import Subdivision, leaf_bound, unit_box
 
 
-def subdivide(obligation: Obligation, p: Polynomial, most_leaves: int) -> Subdivision | None:
-    """A witness that p, in unit variables, meets the obligation. None if it doesn't, or needs more leaves."""
+def subdivide(
+    obligation: Obligation, p: Polynomial, most_leaves: int, root: Box | None = None
+) -> Subdivision | None:
+    """A witness that p, in unit variables, meets the obligation. None if it doesn't, or needs more leaves.
+
+    With `root`, the tree is over that box alone, and shows nothing about the rest of the domain.
+    """
     constraints = obligation.unit_constraints
 
     def settled(box: Box) -> bool:
@@ -16,7 +21,7 @@ def subdivide(obligation: Obligation, p: Polynomial, most_leaves: int) -> Subdiv
         return low is None or low > 0 or (low == 0 and not obligation.strict)
 
     axes: list[int | None] = []
-    stack = [unit_box(obligation)]
+    stack = [root or unit_box(obligation)]
     while stack:
         box = stack.pop()
         if settled(box):

@@ -1,0 +1,138 @@
+"""The scenario back end, after Oumer, Murali and Zamani (arXiv 2602.12436).
+
+A linear program minimises δ such that every obligation's polynomial is at least −δ at finitely many
+samples, with coefficients in [-1, 1]. Its solution is then put to the test L·ε + δ ≤ 0 on a cover of each
+domain, and the samples at which it does worst join the program. Once all cells pass, the test is repeated in
+exact arithmetic, and its cells are the witness. Every budget counts work, so results never depend on a clock.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from ltlcert.certificates.obligation import Obligation
+from ltlcert.solvers.cover import Array, Cells, Cover, Failure
+from ltlcert.solvers.family import Family
+from ltlcert.solvers.outcome import Candidate, Status
+from ltlcert.solvers.subdivision import subdivide
+from ltlcert.solvers.template import Ansatz
+
+_LEAST_MARGIN = 1e-6  # Ten times the tolerance to which HiGHS meets a constraint.
+_MOST_UNKNOWNS, _MOST_MONOMIALS = 2_000, 4_000
+_FIRST_SAMPLES = 32
+_ROUNDS = 60
+_WORK = 60_000_000  # Cells times monomials. An entry of a linear program counts as `_ENTRY` of them.
+_ENTRY = 30
+_CHECKER_WORK = 60_000  # Leaves times terms, over all witnesses. The checker needs about a second for it.
+
+
+def solve(
+    obligations: list[Obligation], family: Family, effort: int = 0, solver: str | None = None
+) -> Candidate:
+    """Look for components in `family` that meet every obligation. A unit of `effort` quadruples the budgets."""
+    candidate = fit(obligations, family, effort, solver)
+    if candidate.status is not Status.FOUND:
+        return candidate
+    witnesses, budget = [], _CHECKER_WORK * 4**effort
+    for obligation in obligations:
+        p = obligation.polynomial(candidate.components)
+        cost = max(1, len(p.terms))
+        witness = subdivide(obligation, p, max(0, budget) // cost)
+        if witness is None:
+            detail = (
+                f"`{obligation.name}` passes L·ε + δ ≤ 0 in floating point, but the exact test "
+                f"needs a smaller ε than {max(0, budget) // cost:,} cells give"
+            )
+            return Candidate(Status.TOO_LARGE, candidate.margin, detail)
+        budget -= cost * (witness.axes.count(None) - 1)
+        witnesses.append(witness)
+    return replace(candidate, witnesses=tuple(witnesses))
+
+
+def fit(
+    obligations: list[Obligation],
+    family: Family,
+    effort: int = 0,
+    solver: str | None = None,
+    roots: Sequence[Cells | None] | None = None,
+) -> Candidate:
+    """Components that pass the test in floating point, without witnesses. The margin is −δ.
+
+    With `roots`, each obligation has to hold only on its own cells, instead of on all of its domain.
+    """
+    if not obligations:
+        return Candidate(Status.FOUND, 1.0)
+    try:
+        ansatz = Ansatz(obligations, family)
+        if ansatz.size > _MOST_UNKNOWNS:
+            return Candidate(Status.TOO_LARGE, detail=f"the linear program has {ansatz.size:,} unknowns")
+        covers = []
+        for obligation, cells in zip(obligations, roots or [None] * len(obligations)):
+            expansion = ansatz.expand(obligation)
+            if len(expansion.monomials) > _MOST_MONOMIALS:
+                detail = f"`{obligation.name}` has more than {_MOST_MONOMIALS:,} terms"
+                return Candidate(Status.TOO_LARGE, detail=detail)
+            covers.append(Cover(obligation, expansion, cells))
+        return _rounds(obligations, ansatz, covers, 4**effort, solver or "HIGHS")
+    except (cp.SolverError, ArithmeticError, ValueError) as error:
+        return Candidate(Status.FAILED, detail=str(error))
+
+
+def refusal(solver: str) -> str | None:
+    """Why cvxpy can't solve a linear program with this solver, if it can't."""
+    if solver not in cp.installed_solvers():
+        return f"it is not installed; cvxpy has {', '.join(cp.installed_solvers())}"
+    return None
+
+
+def _rounds(
+    obligations: list[Obligation], ansatz: Ansatz, covers: list[Cover], patience: int, solver: str
+) -> Candidate:
+    """Solve, test, and add the samples that the test turns up, until there are none."""
+    rows = [cover.rows(cover.first_samples(_FIRST_SAMPLES)) for cover in covers]
+    work = 0
+    for _ in range(_ROUNDS * patience):
+        matrix = sparse.vstack([a for a, _ in rows], format="csr")
+        c, margin = _best_margin(matrix, np.concatenate([b for _, b in rows]), solver)
+        if margin < _LEAST_MARGIN:
+            detail = f"δ* is not negative on {matrix.shape[0]:,} samples, so no ε would pass L·ε + δ ≤ 0"
+            return Candidate(Status.NO_MARGIN, margin, detail)
+        failures = {i: found for i, cover in enumerate(covers) if (found := cover.inspect(c, margin / 2))}
+        if not failures:
+            return Candidate(Status.FOUND, margin, solver, ansatz.rounded(c))
+        fresh = [covers[i].rows(failure.samples) for i, failure in failures.items() if len(failure.samples)]
+        work += _ENTRY * matrix.nnz
+        if not fresh or work + sum(cover.work for cover in covers) > _WORK * patience:
+            break
+        rows += fresh
+    worst = max(failures, key=lambda i: failures[i].slope)
+    return Candidate(Status.TOO_LARGE, margin, _shortfall(obligations[worst], failures[worst], margin))
+
+
+def _best_margin(matrix: sparse.csr_array, constants: Array, solver: str) -> tuple[Array, float]:
+    """The c in [-1, 1]ⁿ for which the least entry of matrix·c + constants is largest, and that entry."""
+    v = cp.Variable(matrix.shape[1] + 1, bounds=[-1, 1])
+    rows = sparse.hstack([matrix, sparse.csr_array(-np.ones((len(constants), 1)))], format="csr")
+    problem = cp.Problem(cp.Maximize(v[-1]), [rows @ v >= -constants] if len(constants) else [])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # An inaccurate answer is worth having, since it will be tested.
+        problem.solve(solver=solver, canon_backend="SCIPY")
+    if v.value is None or not np.isfinite(v.value).all():
+        raise cp.SolverError(f"{solver} returned no solution")
+    c = np.asarray(v.value[:-1])
+    return c, float((matrix @ c + constants).min(initial=1.0))
+
+
+def _shortfall(obligation: Obligation, failure: Failure, margin: float) -> str:
+    needed = margin / max(failure.slope, margin)
+    return (
+        f"L·ε + δ ≤ 0 fails on `{obligation.name}` with δ = {-margin:.2g} and L = {failure.slope:.2g}: "
+        f"it would need ε ≤ {needed:.2g}, and the budget ended at ε = {failure.radius:.2g} "
+        "(the whole domain has ε = 1)"
+    )
