@@ -25,7 +25,7 @@ from ltlcert.model.region import Region
 from ltlcert.model.simplex import eliminating_weights
 from ltlcert.model.system import System
 
-_FEW_VARIABLES = 8  # up to here, a box that is already finite is still tightened
+_FEW = 8  # variables or inequalities, up to which the costly steps are taken
 _SPLITS = 40  # in moving one face of a box inward
 _FINE = 64  # a part this many times smaller than the box is not split
 _ROUNDS = 8
@@ -94,35 +94,36 @@ def _renumbered(inequality: Inequality, number: dict[int, int]) -> Inequality:
 @lru_cache(maxsize=1024)
 def _sides(members: tuple[Inequality, ...], count: int) -> Sequence[Interval | None] | None:
     """An interval for each variable that is shown to be bounded, or None if there is no solution."""
-    if not set(members).isdisjoint(c.negation for c in members):
-        return None
     bounds, slacks = Bounds(count), [c.slack for c in members]
-    if not narrow(bounds, slacks):
+    if not _bounded(bounds, members, slacks):
         return None
-    if sum(c.axis is None for c in members) > 1 and (count <= _FEW_VARIABLES or None in bounds.sides()):
-        slacks += _consequences([c.slack for c in members if c.axis is None] + bounds.slacks())
-        if not narrow(bounds, slacks):
-            return None
-    if None in bounds.sides() and len(members) <= _FEW_VARIABLES:
-        # Terms may cancel in a sum, as in x² ≤ y and y ≤ x + 2.
-        slacks += [a.slack + b.slack for a, b in combinations(members, 2)]
-        if not narrow(bounds, slacks):
-            return None
     if None in bounds.sides():
         return bounds.sides()
     box: Box | None = tuple(filter(None, bounds.sides()))
-    for slack in slacks if count > 1 else ():
+    for slack in slacks:
         box = box and contract(box, slack)
     region = box and _cut(box, members)
     is_ellipsoid = len(members) == 1 and members[0].form.degree == 2  # Its box is exact already.
-    if (
-        region
-        and count <= _FEW_VARIABLES
-        and not is_ellipsoid
-        and any(c.form.degree > 1 for c in region.constraints)
-    ):
+    is_curved = region and any(c.form.degree > 1 for c in region.constraints)
+    if region and is_curved and not is_ellipsoid and count <= _FEW:
         region = _shaved(region)
     return region.box if region else None
+
+
+def _bounded(bounds: Bounds, members: Sequence[Inequality], slacks: list[Polynomial]) -> bool:
+    """Fill in the bounds, adding to `slacks` more that are nonnegative. False means no solution."""
+    if not set(members).isdisjoint(c.negation for c in members) or not narrow(bounds, slacks):
+        return False
+    coupled = [c.slack for c in members if c.axis is None]
+    if len(coupled) > 1 and (bounds.count <= _FEW or None in bounds.sides()):
+        slacks += _consequences(coupled + bounds.slacks())
+        if not narrow(bounds, slacks):
+            return False
+    if None in bounds.sides() and len(members) <= _FEW:
+        # Terms may cancel in a sum, as in x² ≤ y and y ≤ x + 2.
+        slacks += [a.slack + b.slack for a, b in combinations(members, 2)]
+        return narrow(bounds, slacks)
+    return True
 
 
 def _consequences(slacks: list[Polynomial]) -> list[Polynomial]:
@@ -142,8 +143,11 @@ def _cut(box: Box, constraints: Sequence[Inequality]) -> Region | None:
                 return None
             box = with_side(box, c.axis, side)
     region = Region(box, tuple(c for c in constraints if c.axis is None)).meet(Region(box))
-    curved = [c for c in region.constraints if c.form.degree > 1 or c.strict] if region else []
-    return None if region and any(region.values(c) is None for c in curved[:_SPLITS]) else region
+    if region is None:
+        return None
+    # Two constraints on one form may leave it no value.
+    forms = {c.form: c for c in region.constraints}
+    return region if len(forms) > _FEW or all(map(region.values, forms.values())) else None
 
 
 def _shaved(region: Region) -> Region | None:

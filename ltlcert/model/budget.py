@@ -7,6 +7,7 @@ much work, and all draw on one allowance, so that many large steps are refused a
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import pairwise
 from math import comb
 from typing import Any
 
@@ -14,7 +15,7 @@ from flint import fmpq
 
 from ltlcert.base import limits
 from ltlcert.base.errors import InputError, LimitError
-from ltlcert.model.conditions import Condition, Inequality, Junction, all_of, any_of, positive
+from ltlcert.model.conditions import FALSE, TRUE, Condition, Inequality, Junction, all_of, any_of, positive
 from ltlcert.model.numerals import MOST_BITS, checked, too_many_digits
 from ltlcert.model.polynomial import ZERO, Monomial, Polynomial
 
@@ -110,7 +111,10 @@ def joined(every: bool, parts: Iterable[Condition]) -> Condition:
     if isinstance(condition, Inequality):
         return condition
     _size(condition)
-    return Junction(condition.every, tuple(sorted(condition.parts, key=_rank)))
+    ordered = tuple(sorted(condition.parts, key=_rank))
+    if any(isinstance(a, Inequality) and _rank(a) == _rank(b) for a, b in pairwise(ordered)):
+        return FALSE if condition.every else TRUE  # Only an inequality and its negation share a rank.
+    return Junction(condition.every, ordered)
 
 
 def negated(condition: Condition) -> Condition:

@@ -130,8 +130,8 @@ def _kinds(stop: _Stop) -> list[str]:
 
 
 def _quoted(text: str) -> str:
-    if len(text) == 1 and not text.isascii():
-        return f"'{text}' (U+{ord(text):04X} {unicodedata.name(text, 'unnamed').lower()})"
+    if len(text) == 1 and not (text.isascii() and text.isprintable()):
+        return f"'{text}' (U+{ord(text):04X} {unicodedata.name(text, 'control character').lower()})"
     return f"'{text}'"
 
 

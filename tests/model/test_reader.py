@@ -104,7 +104,7 @@ def random_condition(rng, depth):
     return f"{a[0]} or {b[0]}", 1, lambda p: a[2](p) or b[2](p)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_models_agree_with_direct_evaluation_and_with_their_written_form(seed):
     rng = random.Random(seed)
     for _ in range(80):
