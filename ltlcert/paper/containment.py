@@ -1,0 +1,36 @@
+"""Whether the system maps X into itself, which the paper's theorems take for granted."""
+
+from __future__ import annotations
+
+from itertools import islice, product
+
+from ltlcert.certificates.rules import Setting
+from ltlcert.model.interval import Box, hull, inside, point_box
+from ltlcert.model.region import Region
+from ltlcert.model.writer import number_text
+from ltlcert.paper.definition import Definition
+from ltlcert.product.graph import Start
+from ltlcert.proof.checker import check_invariant
+from ltlcert.search.invariants import face_by_face
+
+_CORNERS = 1024
+
+
+def containment_gap(definition: Definition) -> str | None:
+    """None if the exact checker accepts that no step leaves X, and otherwise what is known."""
+    system, X = definition.system, definition.box
+    for corner in islice(product(*(side[:2] for side in X + system.input_box)), _CORNERS):
+        state, inputs = point_box(corner[: len(X)]), point_box(corner[len(X) :])
+        image = hull(system.image(Region(state), inputs))
+        if not inside(image, X):
+            return f"X is not invariant: {_text(state)} steps to {_text(image)}"
+    setting, starts = Setting(system, system.input_box, X), [Start(0, Region(X))]
+    fence = face_by_face(setting, starts, ())
+    if fence is None:
+        return "X could not be shown to be invariant"
+    check_invariant(setting, starts, Region(X), fence)
+    return None
+
+
+def _text(point: Box) -> str:
+    return f"({', '.join(number_text(side.middle, 6) for side in point)})"
