@@ -43,6 +43,9 @@ class Inequality:
                 return monomial[0]
         return None
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Inequality, (self.form, self.threshold, self.above, self.strict)
+
     def clip(self, values: Interval) -> Interval | None:
         """Those values of the form at which the inequality holds."""
         lo, hi, lo_open, hi_open = values

@@ -15,8 +15,8 @@ def bound(p: Polynomial, box: Sequence[Interval]) -> Interval:
     if p.degree <= 1:
         return _affine(p, box)
     slopes = {v: termwise(p.gradient[v], box) for v in p.variables if box[v].lo != box[v].hi}
-    if slopes and all(lo < 0 < hi for lo, hi in slopes.values()):
-        return Interval(*_around_centre(p, box))
+    if slopes and all(lo < ZERO < hi for lo, hi in slopes.values()):
+        return Interval(*_taylor(p, box))
     lo, lo_open = _extreme(p, box, slopes, highest=False)
     hi, hi_open = _extreme(p, box, slopes, highest=True)
     return Interval(lo, hi, lo_open, hi_open)
@@ -28,14 +28,17 @@ def termwise(p: Polynomial, box: Sequence[Interval]) -> _Range:
     for c, factors in p.powers:
         lo = hi = c
         for v, exponent in factors:
-            a, b = box[v][:2]
+            a, b, _, _ = box[v]
+            if exponent % 2 == 0 and a < ZERO:
+                a, b = (-b, -a) if b <= ZERO else (ZERO, max(-a, b))
             if exponent > 1:
-                straddles = a < ZERO < b
                 a, b = a**exponent, b**exponent
-                if exponent % 2 == 0:
-                    a, b = ZERO if straddles else min(a, b), max(a, b)
-            products = (lo * a, lo * b) if lo is hi else (lo * a, lo * b, hi * a, hi * b)
-            lo, hi = min(products), max(products)
+            if a >= ZERO:
+                lo, hi = lo * (a if lo >= ZERO else b), hi * (b if hi >= ZERO else a)
+            elif b <= ZERO:
+                lo, hi = hi * (a if hi >= ZERO else b), lo * (b if lo >= ZERO else a)
+            else:
+                lo, hi = min(lo * b, hi * a), max(lo * a, hi * b)
         total_lo += lo
         total_hi += hi
     return total_lo, total_hi
@@ -74,26 +77,36 @@ def _extreme(
     Where p is monotone in a variable its extreme lies on a face of the box, so the variable is fixed
     there. On that face more variables may turn out monotone.
     """
-    face = list(box)
+    face, free = list(box), slopes
     unattained = False
-    while slopes:
-        free = []
-        for v, (lo, hi) in slopes.items():
+    while free:
+        turning = []
+        for v, (lo, hi) in free.items():
             if lo < ZERO < hi:
-                free.append(v)
+                turning.append(v)
                 continue
             side = box[v]
             end, is_open = (side.hi, side.hi_open) if (lo >= ZERO) == highest else (side.lo, side.lo_open)
             face[v] = Interval(end, end)
             unattained = unattained or (is_open and (lo > ZERO or hi < ZERO))
-        if len(free) == len(slopes):
-            return _around_centre(p, face)[highest], unattained
-        slopes = {v: termwise(p.gradient[v], face) for v in free}
+        if len(turning) == len(free):
+            # The Taylor expansion is costly, and gains little where the turning variables matter little.
+            slack = _variation(free, box)
+            if 8 * slack > _variation(slopes, box):
+                return _taylor(p, face)[highest], unattained
+            centre, plain = p({v: face[v].middle for v in p.variables}), termwise(p, face)[highest]
+            return (min(centre + slack, plain) if highest else max(centre - slack, plain)), unattained
+        free = {v: termwise(p.gradient[v], face) for v in turning}
     return p({v: face[v].lo for v in p.variables}), unattained
 
 
-def _around_centre(p: Polynomial, box: Sequence[Interval]) -> _Range:
-    """The better of the termwise bounds of p and of its Taylor expansion at the centre of the box."""
+def _variation(slopes: dict[int, _Range], box: Sequence[Interval]) -> fmpq:
+    """By the mean value theorem, how far a function with these slopes strays from its central value."""
+    return sum((max(-lo, hi) * box[v].radius for v, (lo, hi) in slopes.items()), ZERO)
+
+
+def _taylor(p: Polynomial, box: Sequence[Interval]) -> _Range:
+    """The better of the termwise bounds of p and of its expansion around the centre of the box."""
     lo, hi = on_unit_box(p.compose({v: from_unit(box[v], v) for v in p.variables}))
     plain_lo, plain_hi = termwise(p, box)
     return max(lo, plain_lo), min(hi, plain_hi)

@@ -97,6 +97,6 @@ def _obstacles(outcome: Outcome) -> Iterator[Fact]:
     ):
         where = f"{target_text(best.target, outcome.automaton)}: {shape_text(best.shape, best.degree)}"
         yield "best margin", f"{best.margin:.2g} for {where}"
-    details = {t.status: t.detail for t in failed if t.detail and t.detail not in ("CLARABEL", "SCS")}
+    details = {t.status: t.detail for t in failed if t.detail}
     yield from (("note", f"{status}: {detail}") for status, detail in details.items())
     yield from (("note", note) for note in journal.notes[:5])

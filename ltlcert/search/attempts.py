@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 from ltlcert.certificates.shape import Rule, Shape, Template
 from ltlcert.search.merging import Grain
 from ltlcert.search.options import Method, Options
+from ltlcert.solvers.outcome import block_seconds
 
 T = TypeVar("T")
 
@@ -77,16 +78,16 @@ class Attempt(NamedTuple):
     gamma: Gamma
 
     def seconds(self, size: Size, obligations: int) -> float:
-        """A rough estimate. An interior-point solver needs the sixth power of a block's size."""
+        """A rough estimate of the solver's time."""
         count = size.states * (2 if self.shape.template is Template.COUPLED else 1) + size.inputs
         top = self.degree + size.degree - 1
         half = (0 if top <= 1 else (top + 1) // 2) + self.effort
         cliques = 1
         if self.sparsity is not Sparsity.DENSE:
             cliques, count = count, min(count, 5 if self.sparsity is Sparsity.SEPARATE else 7)
-        rows = min(math.comb(count + half, half), 10**6)
-        block = 8e-6 * rows**2 + 8e-10 * (rows**2 / 2) ** 3
-        return 0.02 + obligations * (3e-3 + 2e-4 * size.states + cliques * block)
+        rows, fewer = (min(math.comb(count + h, count), 10**6) for h in (half, half - 1))
+        blocks = block_seconds(rows) + count * block_seconds(fewer)
+        return 0.015 + obligations * (2e-3 + 1e-4 * size.states + cliques * blocks)
 
     def unknowns(self, size: Size) -> int:
         """The coefficients of one component."""

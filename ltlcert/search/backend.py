@@ -50,11 +50,13 @@ def solve_all(
                 detail = f"a component would have more than {_MOST_UNKNOWNS:,} coefficients"
                 yield index, Candidate(Status.TOO_LARGE, detail=detail)
                 continue
-            yield attempt.seconds(size, len(duties))
+            yield (estimate := attempt.seconds(size, len(duties)))
             try:
-                yield index, wait_for(futures[index])
+                candidate = wait_for(futures[index])
             except (Crashed, MemoryError) as error:
-                yield index, Candidate(Status.FAILED, detail=str(error) or "out of memory")
+                candidate = Candidate(Status.FAILED, detail=str(error) or "out of memory")
+            yield index, candidate
+            yield max(0.0, candidate.work - estimate)
     finally:
         for future in futures.values():
             quest.pool.cancel(future)

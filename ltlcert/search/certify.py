@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from typing import NamedTuple
 
 from flint import fmpq
@@ -13,7 +14,7 @@ from ltlcert.certificates.flow import Flow
 from ltlcert.certificates.needs import needed_flow
 from ltlcert.certificates.obligation import Obligation
 from ltlcert.certificates.rules import obligations
-from ltlcert.certificates.shape import Rule, Shape
+from ltlcert.certificates.shape import Rule
 from ltlcert.model.bounding import initial_regions
 from ltlcert.model.interval import point_box
 from ltlcert.product.graph import EXIT
@@ -21,16 +22,18 @@ from ltlcert.proof.checker import Rejected, check_certificate
 from ltlcert.proof.data import Certificate
 from ltlcert.search.attempts import Attempt, attempts
 from ltlcert.search.backend import gammas_for, size_of, solve_all
+from ltlcert.search.equilibria import equilibria
 from ltlcert.search.frame import Frame
 from ltlcert.search.journal import Trial
 from ltlcert.search.lanes import Lane
 from ltlcert.search.merging import merge
+from ltlcert.search.screening import hopeless
 from ltlcert.solvers.outcome import Candidate, Status
 
 _RETRY = (
     3.0  # An attempt that failed comes up again at this multiple of its rank, on the graph as it is then.
 )
-_HOPELESS_SECONDS = 300.0
+_LONGEST_SECONDS = 200.0
 _LARGEST_BATCH = 4
 
 
@@ -39,6 +42,12 @@ class _Job(NamedTuple):
     attempt: Attempt
     flow: Flow
     gammas: tuple[fmpq, ...]
+
+
+class _Merged(NamedTuple):
+    flow: Flow
+    number: int
+    hopeless: bool
 
 
 def certifying(frame: Frame) -> Lane:
@@ -71,14 +80,16 @@ class _Agenda:
 
     def __init__(self, frame: Frame) -> None:
         self.frame, self.size = frame, size_of(frame.quest)
+        self._rests = equilibria(frame.quest.simulator.step, frame.setting.box, frame.setting.inputs)
         self._queues: dict[int, list[tuple[float, int, Attempt]]] = {}
         self._made: set[tuple[object, ...]] = set()
+        self._known: dict[Flow, _Merged] = {}
         self._needed: dict[tuple[object, ...], Flow] = {}
-        self._merged: dict[tuple[object, ...], Flow] = {}
+        self._merged: dict[tuple[object, ...], _Merged] = {}
         self._version, self._certificates, self._since_renewal = frame.version, 0, 0.0
 
     def take(self, count: int) -> Generator[float, None, list[_Job]]:
-        jobs: list[_Job] = []
+        quest, jobs = self.frame.quest, list[_Job]()
         while len(jobs) < count and not self.frame.idle:
             self._renew()
             queues = {
@@ -88,17 +99,20 @@ class _Agenda:
                 break
             target = min(queues, key=lambda t: queues[t][0][:2])
             rank, order, attempt = heapq.heappop(queues[target])
-            flow = yield from self._flow(target, attempt)
-            job = _Job(target, attempt, flow, gammas_for(self.frame.quest, attempt.gamma, flow.steps))
-            key = (target, *attempt[:4], id(flow), job.gammas)
-            seconds = attempt.seconds(self.size, len(flow.steps) + 2)
-            if key not in self._made and (seconds < _HOPELESS_SECONDS or not self._made):
-                self._made.add(key)
-                self._since_renewal += seconds
-                jobs.append(job)
-            if self.frame.quest.options.refines and rank < 100:
+            if quest.options.refines and rank < _LONGEST_SECONDS:
                 heapq.heappush(queues[target], (rank * _RETRY, order, attempt))
-            yield 1e-4
+            merged = yield from self._flow(target, attempt)
+            seconds = attempt.seconds(self.size, len(merged.flow.steps) + 2)
+            job = _Job(target, attempt, merged.flow, gammas_for(quest, attempt.gamma, merged.flow.steps))
+            key = (target, *attempt[:4], merged.number, job.gammas)
+            if merged.hopeless or key in self._made or (seconds > _LONGEST_SECONDS and self._made):
+                # Let refinement catch up, rather than race on to costly attempts on a graph that is too coarse.
+                seconds = min(seconds, 0.05) / 4 if self.frame.is_refining else 1e-4
+                yield seconds
+            else:
+                self._made.add(key)
+                jobs.append(job)
+            self._since_renewal += seconds
         return jobs
 
     def hurry(self, job: _Job) -> None:
@@ -116,7 +130,7 @@ class _Agenda:
     def _renew(self) -> None:
         """Follow the graph as it changes, but not so closely that merging costs more than solving."""
         frame = self.frame
-        due = self._since_renewal > 6 * frame.graph_cost or len(frame.certificates) != self._certificates
+        due = self._since_renewal > 8 * frame.graph_cost or len(frame.certificates) != self._certificates
         if frame.version != self._version and due:
             self._version, self._certificates, self._since_renewal = (
                 frame.version,
@@ -124,25 +138,26 @@ class _Agenda:
                 0.0,
             )
             self._needed.clear()
-            self._merged = {key: flow for key, flow in self._merged.items() if key[0] == "kept"}
+            self._merged.clear()
 
-    def _flow(self, target: int, attempt: Attempt) -> Generator[float, None, Flow]:
-        frame, kind = self.frame, (target, *_flow_kind(attempt.shape))
+    def _flow(self, target: int, attempt: Attempt) -> Generator[float, None, _Merged]:
+        frame, shape = self.frame, attempt.shape
+        kind = (target, shape.rule, shape.is_barrier, shape.rule is Rule.RANKING and shape.k > 0)
         if (*kind, attempt.grain) not in self._merged:
             if kind not in self._needed:
-                self._needed[kind] = needed_flow(frame.product, target, attempt.shape)
-            starts = [] if frame.lead.steps else initial_regions(frame.quest.system)
-            flow = merge(self._needed[kind], attempt.grain, frame.label_cells, starts)
-            if flow.arrivals is None and not attempt.shape.is_barrier:  # Nothing arrives, so any Y will do.
-                flow = Flow(flow.starts, flow.steps, flow.entries, point_box(s.lo for s in frame.setting.box))
-            self._merged[*kind, attempt.grain] = self._merged.setdefault(("kept", flow), flow)
-            yield frame.graph_cost
+                self._needed[kind] = needed_flow(frame.product, target, shape)
+            starts = () if frame.lead.steps else initial_regions(frame.quest.system)
+            flow = merge(self._needed[kind], attempt.grain, frame.label_cells, starts, self._rests)
+            if flow.arrivals is None and not shape.is_barrier:  # Nothing arrives, so any Y will do.
+                flow = replace(flow, arrivals=point_box(side.lo for side in frame.setting.box))
+            if flow not in self._known:
+                runs = frame.quest.survey.runs_from(frame.lead.steps)
+                self._known[flow] = _Merged(
+                    flow, len(self._known), hopeless(flow, target, shape.rule, self._rests, runs)
+                )
+            self._merged[*kind, attempt.grain] = self._known[flow]
+            yield 2 * frame.graph_cost + 2e-3
         return self._merged[*kind, attempt.grain]
-
-
-def _flow_kind(shape: Shape) -> Iterator[object]:
-    """What `needed_flow` depends on."""
-    yield from (shape.rule, shape.is_barrier, shape.rule is Rule.RANKING and shape.k > 0)
 
 
 def _obligations(frame: Frame, job: _Job) -> list[Obligation]:

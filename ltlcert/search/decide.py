@@ -8,7 +8,7 @@ from collections.abc import Callable
 from ltlcert.base.clock import OutOfTime, time_limit
 from ltlcert.base.errors import InputError, LimitError
 from ltlcert.logic.automaton import Automaton
-from ltlcert.logic.formula import negate, size
+from ltlcert.logic.formula import negate
 from ltlcert.logic.translate import resolve_translator, translate
 from ltlcert.model.interval import inside
 from ltlcert.proof.checker import Findings, Rejected, check_proof
@@ -21,9 +21,8 @@ from ltlcert.search.outcome import Outcome
 from ltlcert.search.prove import proving
 from ltlcert.search.quest import Quest
 from ltlcert.search.vacuity import add_warnings
-from ltlcert.search.workers import Crashed, Pool, call, wait_for
+from ltlcert.search.workers import Pool, call, wait_for
 
-_SMALL_FORMULA = 40
 _SOLVER_LIKELY = 0.12  # Estimated seconds after which a worker starts to import the solver.
 _AFTER_DIVERGENCE = 4.0  # Estimated seconds to go on past `conditional` when runs were seen to diverge.
 
@@ -35,7 +34,7 @@ def decide(claim: Claim, options: Options, progress: Callable[[str], None] | Non
         with time_limit(options.timeout), Pool(options.jobs) as pool:
             _check_solver(options, pool)
             with outcome.journal.stage("translation"):
-                automaton = outcome.automaton = _bad_words(outcome, pool)
+                automaton = outcome.automaton = _bad_words(outcome)
             replay = Replay(claim.system, claim.labels_of(automaton), automaton, None, certain=False)
             _search(Quest(claim, replay, options, pool, outcome.journal), outcome)
     except OutOfTime:
@@ -62,17 +61,12 @@ def _search(quest: Quest, outcome: Outcome) -> None:
             quest.pool.prepare(quest.options.back_end)
 
 
-def _bad_words(outcome: Outcome, pool: Pool) -> Automaton:
+def _bad_words(outcome: Outcome) -> Automaton:
     wanted = outcome.claim.requirement
     if isinstance(wanted, Automaton):
         return wanted
-    translator = outcome.translator = resolve_translator(outcome.options.translator)
-    if translator == "builtin" or size(wanted) <= _SMALL_FORMULA:
-        return translate(negate(wanted), translator)
-    try:  # Spot can't be interrupted, except by ending its process.
-        return wait_for(pool.submit(translate, negate(wanted), translator))
-    except Crashed as crash:
-        raise LimitError(f"Spot could not translate the formula: {crash}") from None
+    translator = outcome.translator = resolve_translator(outcome.options.translator, negate(wanted))
+    return translate(negate(wanted), translator)
 
 
 def _check_solver(options: Options, pool: Pool) -> None:

@@ -52,7 +52,7 @@ class Frame:
         self.certificates: list[Certificate] = []
         self.version = 0
         """Counts changes to the graph."""
-        self.done = False
+        self.done = self.is_refining = False
         self._offered_conditional = False
         self._rebuild()
 
@@ -89,17 +89,18 @@ class Frame:
 
     def refining(self) -> Lane:
         refiner = Refiner(self.abstraction, list(self.quest.survey.widths))
-        partition = self.abstraction.partition
-        per_cell = 2 * self.quest.step_cost * self.abstraction.slices ** len(self.setting.inputs)
+        partition, self.is_refining = self.abstraction.partition, True
+        per_cell = self.quest.step_cost * self.abstraction.slices ** len(self.setting.inputs)
         per_cell += 1.2e-4 + sum(4e-5 * len(c.form.terms) for c in self.abstraction.invariants)
         while not self.idle and len(partition) < _MOST_CELLS and self.product.edge_count < _MOST_EDGES:
             self.quest.journal.say(f"refining {len(partition):,} cells")
             made = refiner.refine(self.product)
             if not made:
-                return
+                break
             self._rebuild()
             yield from self.conclusions()
             yield 2 * made * per_cell + self.graph_cost
+        self.is_refining = False
 
     def _rebuild(self) -> None:
         contained = self.assumed or any(invariant.confining for invariant in self.invariants)

@@ -1,8 +1,9 @@
 """Strategies that take turns.
 
 A lane is a generator. It yields an estimate of the seconds that its last piece of work cost, a new lane, or
-a proof. The lane that has spent least goes next. Since the estimates count operations and never read a
-clock, the same input gives the same proof on a busy machine as on an idle one.
+a proof. The stage that is furthest behind its share goes next, and within it the lane that has spent least.
+Since the estimates count operations and never read a clock, the same input gives the same proof on a busy
+machine as on an idle one.
 """
 
 from __future__ import annotations
@@ -17,9 +18,20 @@ from ltlcert.base.errors import LimitError
 from ltlcert.proof.data import Proof
 from ltlcert.search.journal import Journal
 
+SHARES = {
+    "graph": 2.0,
+    "refinement": 1.0,
+    "certificates": 1.5,  # Mostly spent in a worker, beside the other stages.
+    "witness": 1.5,
+    "enclosures": 0.5,
+    "simulation": 0.35,
+}
+QUICK_OR_NEVER = ("enclosures", "simulation")
+"""These mostly succeed at once or not at all, so their shares shrink to a third."""
+
 
 class Fork(NamedTuple):
-    """A new lane. It waits `delay`, and its costs count `price` times as much as its parent's."""
+    """A new lane. It waits `delay`, and within its stage its costs count `price` times its parent's."""
 
     stage: str
     lane: Lane
@@ -29,33 +41,48 @@ class Fork(NamedTuple):
 
 Lane = Iterator[float | Fork | Proof]
 
+_Queue = list[tuple[float, int, Fork]]
+
 
 def take_turns(forks: Iterable[Fork], journal: Journal) -> Iterator[Proof | float]:
     """Each proof that a lane proposes, and between them the estimated time so far."""
-    order = count()
-    waiting = [(fork.delay, next(order), fork) for fork in forks]
-    heapq.heapify(waiting)
-    while waiting:
+    order, now = count(), 0.0
+    delayed: _Queue = sorted((fork.delay, next(order), fork) for fork in forks)
+    queues: dict[str, _Queue] = {stage: [] for stage in SHARES}
+    clocks, levels = dict.fromkeys(SHARES, 0.0), dict.fromkeys(SHARES, 0.0)
+    while delayed or any(queues.values()):
         tick()
-        spent, _, fork = heapq.heappop(waiting)
-        try:
-            with journal.stage(fork.stage):
-                event = next(fork.lane, None)
-        except LimitError as limit:
-            journal.note(f"{fork.stage} stopped: {limit.cause}")
+        stage = min((stage for stage in SHARES if queues[stage]), key=clocks.__getitem__, default=None)
+        if delayed and (stage is None or delayed[0][0] <= clocks[stage]):
+            due, _, fork = heapq.heappop(delayed)
+            clocks[fork.stage] = max(clocks[fork.stage], due)
+            heapq.heappush(queues[fork.stage], (levels[fork.stage], next(order), fork))
             continue
-        except OverflowError:
-            journal.note(f"{fork.stage} stopped: a number is too large for floating point")
-            continue
+        assert stage is not None
+        levels[stage], _, fork = heapq.heappop(queues[stage])
+        now, spent = max(now, clocks[stage]), levels[stage]
+        event = _next_event(fork, journal)
         if event is None:
             continue
         if isinstance(event, Fork):
-            heapq.heappush(
-                waiting, (spent + event.delay, next(order), event._replace(price=event.price * fork.price))
-            )
+            child = event._replace(price=event.price * fork.price)
+            heapq.heappush(delayed, (now + event.delay, next(order), child))
         elif isinstance(event, Proof):
             yield event
         else:
-            yield spent
+            yield now
+            fatigue = min(3.0, 1 + now) if stage in QUICK_OR_NEVER else 1.0
+            clocks[stage] += event * fatigue / SHARES[stage]
             spent += event * fork.price
-        heapq.heappush(waiting, (spent, next(order), fork))
+        heapq.heappush(queues[stage], (spent, next(order), fork))
+
+
+def _next_event(fork: Fork, journal: Journal) -> float | Fork | Proof | None:
+    try:
+        with journal.stage(fork.stage):
+            return next(fork.lane, None)
+    except LimitError as limit:
+        journal.note(f"{fork.stage} stopped: {limit.cause}")
+    except OverflowError:
+        journal.note(f"{fork.stage} stopped: a number is too large for floating point")
+    return None

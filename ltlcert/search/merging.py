@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from enum import IntEnum
+from itertools import islice
 
 import numpy as np
 
 from ltlcert.base.clock import tick
 from ltlcert.certificates.flow import Arc, Flow
-from ltlcert.model.interval import hull
+from ltlcert.model.conditions import Inequality, positive
+from ltlcert.model.interval import Interval, hull
+from ltlcert.model.polynomial import Polynomial
 from ltlcert.model.region import Region
+from ltlcert.model.rounding import dyadic, from_float
+from ltlcert.search.numeric import Array
 
 
 class Grain(IntEnum):
@@ -24,20 +29,23 @@ class Grain(IntEnum):
 
 
 _EXTRA_REGIONS = {Grain.FINE: 6, Grain.FINER: 24}
+_MOST_HOLES = 3
 
 
-def merge(needed: Flow, grain: Grain, label_cells: Sequence[Region], start_regions: Sequence[Region]) -> Flow:
-    """A flow that covers `needed`."""
+def merge(
+    needed: Flow, grain: Grain, label_cells: Sequence[Region], start_regions: Sequence[Region], rests: Array
+) -> Flow:
+    """A flow that covers `needed`, and leaves out those of the equilibria `rests` that `needed` does."""
     extra = _EXTRA_REGIONS.get(grain, 0)
     return Flow(
-        _merged(needed.starts, start_regions, 0),
-        _merged(needed.steps, label_cells if grain > Grain.WHOLE else (), extra),
-        _merged(needed.entries, label_cells, extra // 3),
+        _merged(needed.starts, start_regions, 0, rests[:, :0]),
+        _merged(needed.steps, label_cells if grain > Grain.WHOLE else (), extra, rests),
+        _merged(needed.entries, label_cells, extra // 3, rests),
         needed.arrivals,
     )
 
 
-def _merged(arcs: Sequence[Arc], homes: Sequence[Region], extra: int) -> tuple[Arc, ...]:
+def _merged(arcs: Sequence[Arc], homes: Sequence[Region], extra: int, rests: Array) -> tuple[Arc, ...]:
     by_home: dict[tuple[int, int, int], list[Region]] = defaultdict(list)
     home = -1
     for source, target, region in arcs:
@@ -52,7 +60,7 @@ def _merged(arcs: Sequence[Arc], homes: Sequence[Region], extra: int) -> tuple[A
             break
         groups.remove(worst)
         groups += worst.halves()
-    return _joined([Arc(group.source, group.target, _around(group.regions)) for group in groups])
+    return _joined([Arc(group.source, group.target, group.region(rests)) for group in groups])
 
 
 class _Group:
@@ -80,6 +88,19 @@ class _Group:
             for mask in (best, ~best)
         ]
 
+    def region(self, rests: Array) -> Region:
+        """The hull, less an ellipsoid around each equilibrium that is in it and in none of the cells."""
+        hulled = _around(self.regions)
+        lows, highs = self.ends[:, :, 0], self.ends[:, :, 1]
+        widths = highs.max(axis=0) - lows.min(axis=0)
+        holes = []
+        for rest in [rest for rest in rests.T if widths.all() and holds_near(hulled, rest)][:_MOST_HOLES]:
+            gaps = np.maximum(0, np.maximum(lows - rest, rest - highs)) / widths
+            if (clearance := float((gaps**2).sum(axis=1).min())) > 1e-6:
+                candidates = (_outside(rest, widths, clearance * share) for share in (0.85, 0.4))
+                holes += list(islice((c for c in candidates if _all_satisfy(self.regions, c)), 1))
+        return Region(hulled.box, (*hulled.constraints, *holes))
+
     def _hull_volume(self, chosen: np.typing.NDArray[np.bool_]) -> float:
         return float(np.prod(self.ends[chosen, :, 1].max(axis=0) - self.ends[chosen, :, 0].min(axis=0)))
 
@@ -87,8 +108,34 @@ class _Group:
 def _around(regions: Sequence[Region]) -> Region:
     """The hull of the regions, under the constraints that all of them satisfy."""
     candidates = dict.fromkeys(constraint for region in regions for constraint in region.constraints)
-    shared = tuple(c for c in candidates if all(region.decide(c) is True for region in regions))
+    shared = tuple(c for c in candidates if _all_satisfy(regions, c))
     return Region(hull(region.box for region in regions), shared)
+
+
+def holds_near(region: Region, point: Array) -> bool:
+    """Whether the region's closure holds a point that is known only in floating point."""
+    near = tuple(
+        Interval(from_float(x) - s.radius / 10**6, from_float(x) + s.radius / 10**6)
+        for x, s in zip(point, region.box)
+    )
+    return region.meet(Region(near)) is not None
+
+
+def _all_satisfy(regions: Sequence[Region], constraint: Inequality) -> bool:
+    return all(region.decide(constraint) is True for region in regions)
+
+
+def _outside(centre: Array, widths: Array, level: float) -> Inequality:
+    """About Σ ((x − centre) / width)² ≥ level, in short numbers."""
+    squares = Polynomial.constant(-dyadic(level, level / 64))
+    for v, (c, width) in enumerate(zip(centre, widths)):
+        offset = (Polynomial.variable(v) - dyadic(c, width * level**0.5 / 64)) * dyadic(
+            1 / width, 1 / width / 128
+        )
+        squares += offset * offset
+    inequality = positive(squares, strict=False)
+    assert isinstance(inequality, Inequality)
+    return inequality
 
 
 def _joined(arcs: list[Arc]) -> tuple[Arc, ...]:

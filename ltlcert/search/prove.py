@@ -29,7 +29,7 @@ def proving(quest: Quest, lead: Lead) -> Lane:
     if not starts:
         yield quest.proof(lead, None)
         return
-    ranges = None if quest.replay.run else ranges_box(quest, starts)
+    ranges = ranges_box(quest, starts)
     settled = ranges is not None and inside(image_of(quest, ranges), ranges)
     if ranges is not None and settled:
         yield from _working(quest, lead, starts, ranges)
@@ -39,7 +39,7 @@ def proving(quest: Quest, lead: Lead) -> Lane:
     if quest.options.refines and not quest.replay.run:
         yield from _tubes(quest)
     yield from _boxes(quest, lead, starts, ranges if settled else None)
-    if ranges is not None and not settled:
+    if ranges is not None and not settled and not quest.replay.run:
         seen = quest.survey.box()
         leaves = seen is None or not inside(seen, ranges)
         lane = _working(quest, lead, starts, ranges, assumed=leaves)
@@ -58,8 +58,10 @@ def _boxes(quest: Quest, lead: Lead, starts: Sequence[Start], taken: Box | None)
         boxes.insert(0, closed)
     yield 40 * quest.step_cost
     for rank, box in enumerate((box for box in dict.fromkeys(boxes) if box != taken), taken is not None):
-        lane = _working(quest, lead, starts, box, refinement_price=1 if rank < 2 else 3)
-        yield Fork("graph", lane, delay=0.1 * rank, price=1 + 0.75 * rank)
+        # Refinement finds what runs reach in any box that is large enough, so one box does for it.
+        spare = 1 if rank == 0 else 10 if closed or taken else 3 * rank
+        lane = _working(quest, lead, starts, box, refinement_price=spare)
+        yield Fork("graph", lane, delay=0.15 * rank, price=1 + 0.75 * rank)
 
 
 def _working(
@@ -113,7 +115,10 @@ def _confining(frame: Frame) -> Lane:
 def _tubes(quest: Quest) -> Lane:
     """Boxes, then zonotopes, and for a nonlinear or switched system ever more parts of the initial set."""
     survey, n = quest.survey, quest.system.dimension
-    blurred = [1e6 * width if survey.diverges else 4 * width for width in survey.widths]
+    blurred = [1e6 * width if survey.diverges else 2 * width for width in survey.widths]
+    horizon = min(
+        _LONGEST_LEAD, max(512, 3 * len(survey.states) * survey.stride, 2 * quest.replay.automaton.size)
+    )
     handed: set[int] = set()
 
     def handover(lead: Lead, strands: list[Strand]) -> Lane:
@@ -133,6 +138,6 @@ def _tubes(quest: Quest) -> Lane:
     if any(side.radius for side in quest.simulator.start_box):
         leads += [Lead(halvings=times, zonotope=zonotope) for times in (4, 8) for zonotope in (False, True)]
     for lead in leads:
-        lane = follow(quest, lead, _LONGEST_LEAD, survey.period, blurred, handover)
+        lane = follow(quest, lead, horizon, survey.period, blurred, handover)
         delay = 0.05 * lead.halvings + lead.zonotope * (0.01 + 1e-4 * n * n)
         yield Fork("enclosures", lane, delay, price=1.5 + lead.halvings / 2)

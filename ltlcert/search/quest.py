@@ -106,9 +106,6 @@ class Quest:
             if run is not None:
                 return np.array([[float(c)] for c in run.initial]), simulator.inputs_of(run, steps)
             samples = simulator.samples(64 if steps <= 1024 else 24, steps, self.options.seed)
-            start = np.array([[float(c) for c in s.initial] for s in samples]).reshape(
-                -1, self.system.dimension
-            )
-            return start.T, simulator.inputs(samples, steps)
+            return simulator.starts(samples), simulator.inputs(samples, steps)
 
         return survey(simulator, self.monitor, batch)

@@ -8,11 +8,13 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq
 
+from ltlcert.base import limits
 from ltlcert.logic.automaton import Automaton
 from ltlcert.model.points import holds_at
 from ltlcert.proof.checker import bad_words, good_words
 from ltlcert.proof.data import Lead, Run
 from ltlcert.proof.replay import Replay
+from ltlcert.search.equilibria import equilibria
 from ltlcert.search.journal import Suspect
 from ltlcert.search.lanes import Fork, Lane
 from ltlcert.search.monitor import Reading
@@ -39,25 +41,54 @@ class Refuter:
         self.provers = 0
 
     def sampling(self) -> Lane:
-        seed = self.quest.options.seed
-        for number, (count, steps) in enumerate(ROUNDS):
-            steps = max(steps, min(2 * self.monitor.automaton.size, 4096))
-            self.quest.journal.say(f"simulating runs of {steps:,} steps")
-            samples = self.simulator.samples(count, steps, seed + number)
-            if not samples:
-                self.quest.journal.note(
-                    "no exact point of the initial set was found, so no run was simulated"
-                )
-                return
-            if number == 1:
-                samples += self._equilibria(samples[:16])
-            reading = self.monitor.read(self.simulator.trace(samples, steps))
-            yield from self._pursue(samples, reading, steps)
-            yield self._cost(len(samples), steps)
-            if 0 < number < 3:
-                yield Fork("simulation", self._climbing(samples, reading, steps), price=1.5)
-            if number == 4:  # A violation may come too late for any simulation, and still have a proof.
-                yield Fork("witness", self._by_prover(self.simulator.exact(samples[0]), 0), price=4)
+        """The first round at once, and each later one when the search has lasted a few times its cost."""
+        yield from self._round(0, *ROUNDS[0])
+        survey, delay = self.quest.survey, 0.0
+        if survey.stride > 1:
+            yield from self._leaping()
+        for number, (count, steps) in enumerate(ROUNDS[1:], 1):
+            if steps > 16 * len(survey.states) * survey.stride and number > 2:
+                count, steps = 4 * count, steps // 16  # The runs have long since settled.
+            delay += 2 * self._cost(count, steps)
+            yield Fork("simulation", self._round(number, count, steps), delay)
+
+    def _round(self, number: int, count: int, steps: int) -> Lane:
+        steps = max(steps, min(2 * self.monitor.automaton.size, 4096))
+        self.quest.journal.say(f"simulating runs of {steps:,} steps")
+        samples = self.simulator.samples(count, steps, self.quest.options.seed + number)
+        if number == 1:
+            samples += self._resting()
+        if not samples:
+            self.quest.journal.note("no exact point of the initial set was found, so no run was simulated")
+            return
+        reading = self.monitor.read(self.simulator.trace(samples, steps))
+        yield from self._pursue(samples, reading, steps)
+        if 0 < number < 3:
+            yield Fork("simulation", self._climbing(samples, reading, steps), price=1.5)
+        yield self._cost(len(samples), steps)
+
+    def _leaping(self) -> Lane:
+        """Take many steps at once. A violation too late to replay may still have a proof on a graph."""
+        stride, steps = self.quest.survey.stride, len(self.quest.survey.states)
+        samples = self.simulator.samples(48, steps, self.quest.options.seed)
+        steady = [sample for sample in samples if len(sample.prefix) + len(sample.loop) == 1]
+        reading = self.monitor.read(self.simulator.trace(steady, steps, stride))
+        scores = np.maximum(reading.prefix, reading.lasting)
+        if scores.max() > _TIE:
+            sinks = reading.prefix.max() > _TIE
+            index = int(
+                np.where(reading.prefix > _TIE, reading.fails_at, steps).argmin()
+                if sinks
+                else scores.argmax()
+            )
+            run, length = self.simulator.exact(steady[index]), stride * int(reading.fails_at[index] + 1)
+            replayable = sinks and 2 * length <= limits.STEPS
+            if replayable:
+                yield self._witness(run, Lead(), 2 * length, 0, 0.3)
+            yield Fork(
+                "witness", self._by_prover(run, 0), min(1.0, length * self.quest.step_cost) * replayable
+            )
+        yield 3 * self._cost(len(steady), steps)
 
     def _climbing(self, samples: list[Sample], reading: Reading, steps: int) -> Lane:
         rng = np.random.default_rng(self.quest.options.seed)
@@ -162,23 +193,15 @@ class Refuter:
             self.quest.journal.suspect = Suspect(run, steps)
         return True
 
-    def _equilibria(self, samples: list[Sample]) -> list[Sample]:
-        """Rational equilibria in the initial set, by Newton's method. No sample hits an unstable one."""
-        step, n = self.simulator.step, self.quest.system.dimension
-        x, w = self.simulator.trace(samples, 0)[0], self.simulator.inputs(samples, 1)[0]
-        with np.errstate(all="ignore"):
-            for _ in range(12 if n <= 12 else 0):
-                slopes = np.nan_to_num(step.jacobians(x, w, self.simulator.scale)[:, :, :n]) - np.eye(n)
-                change = np.linalg.pinv(np.clip(slopes, -1e100, 1e100)) @ (step(x, w) - x).T[:, :, None]
-                x = np.nan_to_num(x - change[:, :, 0].T)
-        found = {}
-        for sample, column in zip(samples, x.T):
-            point = tuple(
-                fmpq(*Fraction(value).limit_denominator(10_000).as_integer_ratio()) for value in column
-            )
-            if holds_at(self.quest.system.initial, point):
-                found[point] = Sample(point, sample.prefix[:0], sample.levels(1))
-        return list(found.values())
+    def _resting(self) -> list[Sample]:
+        """Rational equilibria in the initial set."""
+        system, found = self.quest.system, []
+        steady = np.full((1, len(system.inputs)), 0.5)
+        for column in equilibria(self.simulator.step, self.simulator.start_box, system.input_box).T:
+            point = tuple(fmpq(*Fraction(x).limit_denominator(10_000).as_integer_ratio()) for x in column)
+            if holds_at(system.initial, point):
+                found.append(Sample(point, steady[:0], steady))
+        return found
 
     def _cost(self, runs: int, steps: int) -> float:
         work = sum(len(p.terms) for p in self.quest.pieces) + 4 * len(self.monitor.automaton.edges)

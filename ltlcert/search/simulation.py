@@ -61,32 +61,32 @@ class Simulator:
 
     def inputs(self, samples: Sequence[Sample], steps: int) -> Array:
         """The inputs' values, with the shape (step, input, run)."""
-        if not len(self._lows):
-            return np.zeros((steps, 0, len(samples)))
+        if not len(self._lows) or not samples:
+            return np.zeros((steps, len(self._lows), len(samples)))
         levels = np.stack([sample.levels(steps) for sample in samples], axis=2)
         return self._lows[:, None] + levels * self._widths[:, None]
 
-    def trace(self, samples: Sequence[Sample], steps: int) -> Array:
+    def trace(self, samples: Sequence[Sample], steps: int, stride: int = 1) -> Array:
         """The states, with the shape (step, state, run). A run that overflows goes on as NaN."""
-        return self.follow(
-            np.array([[float(c) for c in s.initial] for s in samples]).T, self.inputs(samples, steps)
-        )
+        return self.follow(self.starts(samples), self.inputs(samples, steps), stride)
 
-    def follow(self, start: Array, inputs: Array) -> Array:
+    def starts(self, samples: Sequence[Sample]) -> Array:
+        return np.array([[float(c) for c in s.initial] for s in samples]).reshape(-1, self.system.dimension).T
+
+    def follow(self, start: Array, inputs: Array, stride: int = 1) -> Array:
+        """The states after each row of inputs. With a `stride`, a row stands for that many small steps."""
         states = np.empty((len(inputs) + 1, *start.shape))
         states[0] = start
         with np.errstate(all="ignore"):
             for t, w in enumerate(inputs, 1):
                 tick()
-                states[t] = self.step(states[t - 1], w)
+                states[t] = (
+                    self.step(states[t - 1], w) if stride == 1 else self._leap(states[t - 1], w, stride)
+                )
                 if t <= _SNAP_STEPS:
                     self._snap(states, t)
         states[~np.isfinite(states)] = np.nan
         return states
-
-    def trace_run(self, run: Run, steps: int) -> Array:
-        """One exact run in floating point, with the shape (step, state, 1)."""
-        return self.follow(np.array([[float(c)] for c in run.initial]), self.inputs_of(run, steps))
 
     def inputs_of(self, run: Run, steps: int) -> Array:
         inputs = [[float(c) for c in run.input_at(t)] for t in range(steps)]
@@ -105,6 +105,15 @@ class Simulator:
             return Run(sample.initial, points(sample.prefix), points(sample.loop))
         inputs = points(sample.levels(max(1, steps)))
         return Run(sample.initial, inputs, inputs[-1:])
+
+    def _leap(self, x: Array, w: Array, stride: int) -> Array:
+        """Many small steps at once, by the Runge–Kutta rule on the field of displacements."""
+        total, slope = np.zeros_like(x), np.zeros_like(x)
+        for ahead, weight in ((0.0, 1), (0.5, 2), (0.5, 2), (1.0, 1)):
+            probe = x + ahead * slope
+            slope = stride * (self.step(probe, w) - probe)
+            total += weight * slope
+        return x + total / 6
 
     def _snap(self, states: Array, t: int) -> None:
         """Keep a run on a cycle that it seems to have hit exactly, or rounding may drive it off."""

@@ -17,6 +17,7 @@ from ltlcert.search.simulation import Simulator, period_of
 
 _HORIZONS = (64, 256, 1024, 4096, 16384)
 _ASTRONOMICAL = 1e9
+_SLOW = 0.004
 
 
 @dataclass
@@ -27,17 +28,22 @@ class Survey:
     states: Array
     inputs: Array
     diverges: bool
+    stride: int = 1
+    """The steps between two rows. It is above 1 where the system is too slow to follow step by step."""
 
     @property
     def cost(self) -> float:
-        return len(self.states) * 6e-5 + self.states.size * 3e-8
+        return len(self.states) * (6e-5 if self.stride == 1 else 2e-4) + self.states.size * 3e-8
 
     def box(self, first_step: int = 0) -> Box | None:
         """A box around the runs from a step on."""
-        points = _points(self.states[min(first_step, len(self.states) * 3 // 4) :])
+        points = _points(self.states[min(first_step // self.stride, len(self.states) * 3 // 4) :])
         if self.diverges or not points.size:
             return None
         return tuple(Interval(from_float(row.min()), from_float(row.max())) for row in points)
+
+    def runs_from(self, step: int) -> Array:
+        return self.states[step:] if self.stride == 1 else self.states[: 0 if step else 1]
 
     @cached_property
     def points(self) -> Array:
@@ -60,39 +66,56 @@ class Survey:
 
     @cached_property
     def rates(self) -> tuple[float, float]:
-        """Per step, how fast nearby runs converge at the end, and how fast anything changes at all."""
-        present = np.asarray(~np.isnan(self.states[:-1]).any(axis=1))
-        runs = np.flatnonzero(present.any(axis=0))[:8]
-        if self.diverges or not len(runs):
+        """Per step, how fast nearby runs converge at the end, and how fast anything changes there."""
+        values = self._eigenvalues(at_end=True)
+        if not values.size:
             return 0.1, 0.1
-        last = present[:, runs].sum(axis=0) - 1
-        with np.errstate(all="ignore"):
-            x, w = self.states[last, :, runs].T, self.inputs[last, :, runs].T
-            jacobians = np.nan_to_num(self.simulator.step.jacobians(x, w, self.widths)[:, :, : len(x)])
-        values = np.linalg.eigvals(jacobians)
-        pace = float(np.clip(np.median(np.abs(values - 1).max(axis=1)), 1e-9, 1.0))
+        pace = float(np.clip(np.median(np.abs(values - 1).max(axis=1)), self.briskness / 100, 1.0))
         decay = float(np.median(-np.log(np.maximum(np.abs(values).max(axis=1), 0.4))))
         return (decay if decay > 1e-4 * pace else pace / 10), pace
+
+    @cached_property
+    def briskness(self) -> float:
+        """The largest relative change in one step, of a state or of the distance between two runs."""
+        values = np.concatenate([self._eigenvalues(at_end) for at_end in (False, True)])
+        scale = np.maximum(self.widths, self.simulator.scale)[:, None]
+        moves = np.nan_to_num(np.abs(np.diff(self.states, axis=0)) / scale).max(initial=0.0) / self.stride
+        return max(1e-12, float(np.abs(values - 1).max(initial=0.0)), float(moves))
+
+    def _eigenvalues(self, at_end: bool) -> NDArray[np.complex128]:
+        """Those of the Jacobian at the first or last state of a few runs, a row for each."""
+        present = np.asarray(~np.isnan(self.states[:-1]).any(axis=1))
+        runs = np.flatnonzero(present.any(axis=0))[: 8 if len(self.widths) < 30 else 1]
+        if self.diverges or not len(runs):
+            return np.zeros((0, len(self.widths)), dtype=complex)
+        steps = (present[:, runs].sum(axis=0) - 1) * at_end
+        with np.errstate(all="ignore"):
+            x, w = self.states[steps, :, runs].T, self.inputs[steps, :, runs].T
+            jacobians = np.nan_to_num(self.simulator.step.jacobians(x, w, self.widths)[:, :, : len(x)])
+        return np.linalg.eigvals(jacobians).astype(complex)
 
 
 def survey(simulator: Simulator, monitor: Monitor, batch: Callable[[int], tuple[Array, Array]]) -> Survey:
     """Simulate for ever longer, until the runs stop finding new ground. `batch` gives starts and inputs."""
+    stride = 1
     for steps in _HORIZONS:
         start, inputs = batch(steps)
-        states = simulator.follow(start, inputs)
+        states = simulator.follow(start, inputs, stride)
         matters = np.arange(len(states))[:, None] < np.maximum(1, monitor.read(states).alive_for)
         far = ~(np.abs(states) < _ASTRONOMICAL * simulator.scale[:, None]).all(axis=1)
         states = np.where((matters & ~far)[:, None, :], states, np.nan)
-        diverges = bool((matters & far).any())
-        if diverges or not start.size or _settled(states, matters):
+        found = Survey(simulator, states, inputs, bool((matters & far).any()), stride)
+        if found.diverges or not start.size or not matters[-1].any():
             break
-    return Survey(simulator, states, inputs, diverges)
+        if stride == 1 and found.briskness < _SLOW:
+            stride = int(0.1 / found.briskness)
+        elif _settled(states, matters):
+            break
+    return found
 
 
 def _settled(states: Array, matters: NDArray[np.bool_]) -> bool:
     going = states[:, :, matters[-1]]
-    if not going.size:
-        return True
     spread = np.ptp(_points(states), axis=1)[:, None] + 1e-300
     if (np.ptp(_points(states[: len(states) // 2]), axis=1)[:, None] + 1e-300 < 0.98 * spread).any():
         return False

@@ -91,11 +91,11 @@ def _closed(
 
 def _cost(quest: Quest, strands: Sequence[Strand]) -> float:
     entries = sum(len(p.variables) for p in quest.pieces)
-    total = 2e-5
+    total, image = 2e-5, quest.step_cost * (1.5 if quest.degree == 1 else 3)  # Wide boxes are slow to bound.
     for _, enclosure in strands:
         generators = len(enclosure.driven) + len(enclosure.others)
         linear = (
             1e-4 + (2 + generators) * 4e-7 * (entries + 4 * quest.system.dimension)
         ) * enclosure.zonotope
-        total += (quest.step_cost * (1 + enclosure.zonotope) + linear) * (1 + enclosure.bits / 512)
+        total += (image + linear) * (1 + enclosure.bits / 512)
     return total

@@ -16,7 +16,7 @@ from ltlcert.solvers.packed import degree_of, pack, unpack
 from ltlcert.solvers.template import Expansion
 
 _NEGLIGIBLE = 2e-3  # ℓ1 norm of high-degree terms, relative to the largest entry, that is left to the margin.
-_COMFORTABLE_BLOCK = 40
+_SMALL_BLOCK, _LARGE_BLOCK = 15, 90
 _FEW_VARIABLES = 4
 
 
@@ -34,7 +34,7 @@ def blocks(obligation: Obligation, expansion: Expansion, degree: int, effort: in
     support = [unpack(key) for key, there in zip(expansion.monomials, present) if there]
     support += [monomial for g in constraints for monomial in g.terms]
     used = sorted({v for monomial in support for v in monomial})
-    half = _half_degree(expansion, max(map(len, support), default=0), degree, len(used)) + effort
+    half = _half_degree(expansion, max(map(len, support), default=0), degree, len(used), effort)
     support = [monomial for monomial in support if len(monomial) <= 2 * half]
 
     bases = [
@@ -62,22 +62,23 @@ def blocks(obligation: Obligation, expansion: Expansion, degree: int, effort: in
     return list(dict.fromkeys(found))
 
 
-def _half_degree(expansion: Expansion, top: int, degree: int, count: int) -> int:
-    """Half the degree of σ₀. Terms above it are charged to the margin, which suits Euler steps."""
+def _half_degree(expansion: Expansion, top: int, degree: int, count: int, effort: int) -> int:
+    """Half the degree of σ₀. Terms above it are charged to the margin.
+
+    For an Euler step x + T·g(x), the terms of order T² have the highest degrees and are tiny. Those of order
+    T are kept unless they are negligible too, and the others only while the block stays small.
+    """
     if top <= 1:
-        return 0
+        return effort
     degrees = np.array([degree_of(key) for key in expansion.monomials])
     size = abs(expansion.matrix)
+    first_order = degree + -(-top // max(1, degree)) - 1
     half = max(1, (min(degree, top) + 1) // 2)
-    while 2 * half < top:
-        leftover = size[degrees > 2 * half].sum(axis=0).max(initial=0.0)
-        first_order = 2 * half <= degree and leftover > 10 * _NEGLIGIBLE
-        if leftover <= _NEGLIGIBLE or comb(count + half + 1, count) > _COMFORTABLE_BLOCK * (
-            3 if first_order else 1
-        ):
+    while 2 * half < top and size[degrees > 2 * half].sum(axis=0).max(initial=0.0) > _NEGLIGIBLE:
+        if comb(count + half + 1, count) > (_LARGE_BLOCK if 2 * half < first_order else _SMALL_BLOCK):
             break
         half += 1
-    return half
+    return half + effort
 
 
 def _cliques(used: Sequence[int], support: Iterable[Monomial], half: int) -> list[tuple[int, ...]]:

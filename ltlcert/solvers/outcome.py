@@ -26,3 +26,11 @@ class Candidate:
     detail: str = ""
     components: Mapping[Component, Polynomial] = field(default_factory=dict)
     witnesses: tuple[Witness, ...] = ()
+    work: float = 0.0
+    """The seconds that a program of this size usually takes, if the back end can tell."""
+
+
+def block_seconds(rows: int) -> float:
+    """About what one Gram matrix costs an interior-point solver, which factors a matrix over its entries."""
+    entries = rows * (rows + 1) / 2
+    return 2e-5 * entries + 3e-9 * min(entries, 1000) * entries**2

@@ -15,7 +15,12 @@ from ltlcert.base import limits
 
 _LARGEST_FOR_CLARABEL = 60
 _SETTINGS: dict[str, dict[str, float | bool]] = {
-    "CLARABEL": {"max_iter": 80, "max_threads": 1, "chordal_decomposition_enable": False},
+    "CLARABEL": {
+        "max_iter": 80,
+        "max_threads": 1,
+        "chordal_decomposition_enable": False,
+        "iterative_refinement_enable": False,
+    },
     "SCS": {"eps_abs": 1e-6, "eps_rel": 1e-6, "max_iters": 10_000},
 }
 

@@ -21,7 +21,7 @@ from ltlcert.certificates.obligation import Obligation
 from ltlcert.proof.witness import Multiplier, Squares
 from ltlcert.solvers.basis import Block, blocks
 from ltlcert.solvers.family import Family
-from ltlcert.solvers.outcome import Candidate, Status
+from ltlcert.solvers.outcome import Candidate, Status, block_seconds
 from ltlcert.solvers.packed import packed, times, unpack
 from ltlcert.solvers.sdp import Program, TooLarge, choose_solver, maximise, triangle_places
 from ltlcert.solvers.template import Ansatz, Expansion
@@ -54,7 +54,8 @@ def solve(
         chosen = [
             blocks(o, expansion, family.degree, effort) for o, expansion in zip(obligations, expansions)
         ]
-        solver = choose_solver([len(block.basis) for own in chosen for block in own], solver)
+        sizes = [len(block.basis) for own in chosen for block in own]
+        solver, work = choose_solver(sizes, solver), sum(map(block_seconds, sizes))
         identities = list(map(_identity, obligations, expansions, chosen))
         solution = maximise(_program(identities, ansatz.size), solver)
     except TooLarge as reason:
@@ -65,9 +66,9 @@ def solve(
         return Candidate(Status.FAILED, detail=f"{solver} returned no solution")
     margin = float(solution[ansatz.size])
     if margin < _LEAST_MARGIN:
-        return Candidate(Status.NO_MARGIN, margin, solver)
+        return Candidate(Status.NO_MARGIN, margin, work=work)
     witnesses = tuple(_witnesses(identities, solution[ansatz.size + 1 :]))
-    return Candidate(Status.FOUND, margin, solver, ansatz.rounded(solution[: ansatz.size]), witnesses)
+    return Candidate(Status.FOUND, margin, "", ansatz.rounded(solution[: ansatz.size]), witnesses, work)
 
 
 def refusal(solver: str) -> str | None:

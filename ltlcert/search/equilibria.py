@@ -1,0 +1,31 @@
+"""Equilibria, by Newton's method. Simulation never finds the unstable ones, and they block certificates."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ltlcert.model.interval import Box
+from ltlcert.search.numeric import Array, Stepper
+
+_MOST_STATES, _ITERATIONS, _GUESSES = 24, 20, 48
+
+
+def equilibria(step: Stepper, box: Box, inputs: Box) -> Array:
+    """Some different points of `box` at which the system rests under the middle of `inputs`, as columns."""
+    n = len(box)
+    if n > _MOST_STATES:
+        return np.zeros((n, 0))
+    lows, highs = np.array([[[float(side.lo)], [float(side.hi)]] for side in box]).transpose(1, 0, 2)
+    widths = np.where(highs > lows, highs - lows, 1.0)
+    x = lows + (highs - lows) * np.random.default_rng(0).random((n, _GUESSES))
+    w = np.array([float(side.middle) for side in inputs]).reshape(-1, 1).repeat(_GUESSES, axis=1)
+    with np.errstate(all="ignore"):
+        speed = np.abs((step(x, w) - x) / widths).max()
+        for _ in range(_ITERATIONS):
+            slopes = (step.jacobians(x, w, widths[:, 0])[:, :, :n] - np.eye(n)) * widths.T / widths
+            moves = np.nan_to_num((step(x, w) - x) / widths).T[:, :, None]
+            change = np.linalg.pinv(np.clip(np.nan_to_num(slopes), -1e99, 1e99), 1e-7) @ moves
+            x = np.clip(x - np.nan_to_num(change[:, :, 0].T) * widths, lows, highs)
+        x = x[:, np.abs((step(x, w) - x) / widths).max(axis=0) <= 1e-9 * speed]
+    _, firsts = np.unique(np.round((x - lows) / widths, 3), axis=1, return_index=True)
+    return x[:, np.sort(firsts)]
