@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from flint import fmpq
 
     from ltlcert.model.system import System
-    from ltlcert.proof.data import Point
+    from ltlcert.proof.data import Claim, Point
+    from ltlcert.report.trace import Row
 
 _MOST_STEPS, _MOST_NUMBERS = 100_000, 2_000_000
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
@@ -57,15 +58,25 @@ def simulate(
 
         claim = Claim(system, loaded.labels, Formula(Op.TRUE))
         rows = rows_of(claim, run, steps + 1, _BITS)
+        if not rows:
+            raise LimitError("the first state is too large to show")
         show("\n".join(table_lines(claim, [(row, "") for row in rows])))
         if len(rows) <= steps:
             _note(f"the run diverges: at step {len(rows)} a state is too large to show")
-        if plot and rows:
-            from ltlcert.base.files import write_atomically
-            from ltlcert.report.canvas import rendered
-            from ltlcert.report.plots import run_figure
+        if plot:
+            _write_plot(plot, claim, rows, seed)
 
-            write_atomically(plot, rendered(run_figure(claim, rows, abs(seed)), plot.suffix.lower()[1:]))
+
+def _write_plot(path: Path, claim: "Claim", rows: "Sequence[Row]", seed: int) -> None:
+    from ltlcert.base.files import write_atomically
+    from ltlcert.report.canvas import rendered
+    from ltlcert.report.plots import run_figure
+
+    try:
+        figure = run_figure(claim, rows, abs(seed))
+    except OverflowError:
+        raise LimitError("the model's numbers are too large to plot") from None
+    write_atomically(path, rendered(figure, path.suffix.lower()[1:]))
 
 
 def _check_steps(system: "System", steps: int) -> None:

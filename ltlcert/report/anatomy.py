@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import networkx as nx
 
 from ltlcert.logic.automaton import Automaton, Cube
 from ltlcert.model.interval import Box
-from ltlcert.product.graph import ANYWHERE, Node, Product
+from ltlcert.product.graph import ANYWHERE, EXIT, Node, Product
 from ltlcert.product.letters import letter_of
 from ltlcert.proof.checker import bad_words, product_of
 from ltlcert.proof.data import Loop
@@ -43,6 +44,14 @@ class Snapshot(NamedTuple):
     boxes: list[Box]
     letters: list[Cube]
     states: list[int]
+
+
+class Unpruned(NamedTuple):
+    entered: set[int]
+    """The automaton states that an edge enters. All their nodes can be reached."""
+    nodes: Counter[int]
+    """For each automaton state, how many of its nodes can be reached."""
+    edges: int
 
 
 class Anatomy:
@@ -100,34 +109,56 @@ class Anatomy:
         return {cell: number for number, cell in enumerate(self.product.abstraction.partition.leaves(), 1)}
 
     @cached_property
-    def unpruned(self) -> tuple[set[Node], int]:
-        """The nodes, and the number of edges, if every cell followed every cell. The exit is left aside."""
+    def unpruned(self) -> Unpruned:
+        """The product if every cell followed every cell, with the exit left aside. It is only counted."""
         automaton, letter = self.product.automaton, self.product.abstraction.letter
-        nodes = {node for node, _ in self.product.initial}
-        stack, entered, edges = list(nodes), set(), 0
+        starts = [(q, letter(cell)) for q, cell in self.starts if cell != ANYWHERE]
+        stack, entered = [target for start in starts for target in automaton.possible(*start)], set()
         while stack:
-            state, cell = stack.pop()
-            for target in () if cell == ANYWHERE else automaton.possible(state, letter(cell)):
-                edges += len(self._cells_of(target))
-                if target not in entered:
-                    entered.add(target)
-                    fresh = {(target, cell) for cell in self._cells_of(target)} - nodes
-                    nodes |= fresh
-                    stack += fresh
-        return nodes, edges
+            if (state := stack.pop()) not in entered:
+                entered.add(state)
+                letters = () if state in automaton.sinks else self.letters
+                stack += {target for cube in letters for target in automaton.possible(state, cube)}
+        nodes = Counter({q: len(self.cells_of(q)) for q in entered})
+        nodes.update(q for q, _ in self.starts if q not in entered)
+        tails = Counter({(q, cube): n for q in entered - automaton.sinks for cube, n in self.letters.items()})
+        tails.update(start for start in starts if start[0] not in entered)
+        edges = sum(n * len(self.cells_of(q)) for tail, n in tails.items() for q in automaton.possible(*tail))
+        return Unpruned(entered, nodes, edges)
+
+    @cached_property
+    def starts(self) -> set[Node]:
+        return {node for node, _ in self.product.initial}
 
     @cached_property
     def fates(self) -> dict[Node, Fate]:
-        """Of all nodes. Each accepting sink is one node, and so is the exit if it can be reached."""
-        graph, automaton = self.product.graph, self.product.automaton
-        fates = {(q, cell): Fate.EXCLUDED for q in range(automaton.size) for cell in self._cells_of(q)}
-        fates |= dict.fromkeys(self.unpruned[0], Fate.UNREACHED)
-        for component in nx.strongly_connected_components(graph):
-            some = next(iter(component))
-            cyclic = len(component) > 1 or graph.has_edge(some, some)
-            accepting = cyclic and any(state in automaton.accepting for state, _ in component)
-            fates |= dict.fromkeys(component, Fate.DRIFTING if accepting else Fate.HARMLESS)
-        return fates | dict.fromkeys(self.product.live(), Fate.KEPT)
+        """Of the nodes within reach."""
+        fates = dict.fromkeys(self.product.graph, Fate.HARMLESS)
+        fates |= {node: Fate.DRIFTING for component in self.drifting for node in component}
+        return fates | dict.fromkeys(self._live, Fate.KEPT)
+
+    def fate(self, node: Node) -> Fate:
+        return self.fates.get(node, Fate.UNREACHED if node[0] in self.unpruned.entered else Fate.EXCLUDED)
+
+    def census(self, fate: Fate) -> Counter[int]:
+        """For each automaton state, and the exit, the number of its nodes with this fate."""
+        if fate is Fate.EXCLUDED:
+            every = Counter({q: len(self.cells_of(q)) for q in range(self.product.automaton.size)})
+            return every - self.unpruned.nodes
+        if fate is Fate.UNREACHED:
+            return self.unpruned.nodes - Counter(q for q, _ in self.fates)
+        return Counter(q for (q, _), own in self.fates.items() if own is fate)
+
+    @cached_property
+    def drifting(self) -> list[set[Node]]:
+        """The components that have an accepting cycle, and were pruned all the same."""
+        graph, accepting = self.product.graph, self.product.automaton.accepting
+        return [
+            component
+            for component in nx.strongly_connected_components(graph)
+            if component.isdisjoint(self._live)
+            and any(u[0] in accepting and not component.isdisjoint(graph[u]) for u in component)
+        ]
 
     @cached_property
     def letters(self) -> Counter[Cube]:
@@ -138,8 +169,13 @@ class Anatomy:
         assert self.automaton is not None
         return "any letter" if letter == Cube(0, 0) else self.automaton.guard_text([letter])
 
-    def _cells_of(self, state: int) -> dict[int, int] | tuple[int]:
-        return (ANYWHERE,) if state in self.product.automaton.sinks else self.cells
+    def cells_of(self, state: int) -> Collection[int]:
+        """An accepting sink is one node, and so is the exit."""
+        return (ANYWHERE,) if state == EXIT or state in self.product.automaton.sinks else self.cells
+
+    @cached_property
+    def _live(self) -> set[Node]:
+        return self.product.live()
 
     @cached_property
     def _replay(self) -> Replay:

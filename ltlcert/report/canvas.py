@@ -18,7 +18,7 @@ from ltlcert.report.wording import shortened
 INK, RUN, ALARM, PROOF = "#1c2733", "#55606c", "#c81e3c", "#1f5fae"
 _LABEL_COLOURS = ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8a6fd1")  # after Okabe and Ito
 MOST_LABELS = len(_LABEL_COLOURS)
-PANEL_INCHES = (4.6, 4.3)
+_PANEL_WIDTH, _PANEL_HEIGHT = 4.6, 4.3  # inches; text stays readable at the width of a phone
 
 
 class Panel(NamedTuple):
@@ -44,11 +44,9 @@ class Sheet(Figure):
         return rendered(self, "png", dpi=100)
 
 
-def sheet_of(
-    panels: Sequence[Panel], titled: bool = True, inches: tuple[float, float] = PANEL_INCHES
-) -> Sheet:
+def sheet_of(panels: Sequence[Panel], titled: bool = True) -> Sheet:
     """The panels side by side."""
-    sheet = Sheet(figsize=(inches[0] * len(panels), inches[1]), layout="constrained")
+    sheet = Sheet(figsize=(_PANEL_WIDTH * len(panels), _PANEL_HEIGHT), layout="constrained")
     for panel, part in zip(panels, sheet.subfigures(1, len(panels), squeeze=False)[0]):
         panel.draw(part)
         if titled:

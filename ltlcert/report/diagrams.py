@@ -17,6 +17,7 @@ from ltlcert.search.outcome import Outcome
 _MOST_STATES, _MOST_EDGES = 20, 48
 _MOST_NODES, _MOST_NODE_EDGES = 12, 20
 _MOST_LETTERS, _LETTER_WIDTH = 5, 26
+_WORDS = {Fate.KEPT: "kept", Fate.DRIFTING: "drifting"}
 
 
 class Diagram(NamedTuple):
@@ -51,16 +52,18 @@ def product_diagram(anatomy: Anatomy) -> Diagram:
         anatomy.product.automaton,
         Counter(anatomy.fates.values()),
     )
-    counts = f"Of {counted(tally.total(), 'node')}, runs may reach {len(graph):,}, and "
+    counts = f"Runs may reach {counted(len(graph), 'node')}, and "
     counts += f"pruning keeps {tally[Fate.KEPT]:,}." if tally[Fate.KEPT] else "pruning keeps none."
     key = f"{counts} Blue is kept; grey and dashed is pruned."
+    if tally[Fate.DRIFTING]:
+        key += " No run can circle for ever among drifting nodes, as a state moves one way only there."
     if 0 < len(graph) <= _MOST_NODES and graph.number_of_edges() <= _MOST_NODE_EDGES:
         svg = _quotient_svg(anatomy, lambda node: node, _node_lines)
-        return Diagram(svg, f"Each box is a node within reach: an automaton state and a cell. {key}")
+        return Diagram(svg, f"Each box is a node: an automaton state and a cell. {key}")
     if graph and len({state for state, _ in graph}) <= _MOST_STATES and len(automaton.edges) <= _MOST_EDGES:
         svg = _quotient_svg(anatomy, lambda node: node[0], _group_lines)
         caveat = "A loop here need not be a cycle of single nodes."
-        return Diagram(svg, f"The nodes within reach, counted by automaton state and letter. {key} {caveat}")
+        return Diagram(svg, f"Nodes are counted by automaton state and letter. {key} {caveat}")
     return Diagram(sentence_svg(counts), "")
 
 
@@ -73,12 +76,11 @@ def _quotient_svg(
         groups[key(node)].append(node)
     index = {node: number for number, nodes in enumerate(groups.values()) for node in nodes}
     kept = {node for node in index if anatomy.fates[node] is Fate.KEPT}
-    initial = {node for node, _ in product.initial}
     vertices = [
         Vertex(
             lines(anatomy, nodes) if nodes[0][1] != ANYWHERE else _terminal_lines(nodes[0][0]),
             accepting=nodes[0][0] in product.automaton.accepting,
-            initial=not initial.isdisjoint(nodes),
+            initial=not anatomy.starts.isdisjoint(nodes),
             faint=kept.isdisjoint(nodes),
         )
         for nodes in groups.values()
@@ -97,7 +99,7 @@ def _terminal_lines(state: int) -> list[str]:
 def _node_lines(anatomy: Anatomy, nodes: list[Node]) -> list[str]:
     ((state, cell),) = nodes
     letter = shortened(anatomy.letter_text(anatomy.product.abstraction.letter(cell)), _LETTER_WIDTH)
-    drifts = ["drifts away"] if anatomy.fates[state, cell] is Fate.DRIFTING else []
+    drifts = ["drifting"] if anatomy.fates[state, cell] is Fate.DRIFTING else []
     return [f"{state}, cell {anatomy.cells[cell]}", letter, *drifts]
 
 
@@ -107,7 +109,7 @@ def _group_lines(anatomy: Anatomy, nodes: list[Node]) -> list[str]:
     for node in nodes:
         text = texts[anatomy.product.abstraction.letter(node[1])]
         row = text if text in tallies or len(tallies) < _MOST_LETTERS else "others"
-        tallies[row]["kept" if anatomy.fates[node] is Fate.KEPT else "pruned"] += 1
+        tallies[row][_WORDS.get(anatomy.fates[node], "pruned")] += 1
     rows = (
         f"{shortened(row, _LETTER_WIDTH)}: {', '.join(f'{n:,} {word}' for word, n in sorted(tally.items()))}"
         for row, tally in tallies.items()

@@ -15,6 +15,7 @@ from ltlcert.report.layout import Room, Slot, lay_out
 
 _LETTER, _LINE = 7.9, 16.0  # of the monospaced font at 13 pixels
 _MARGIN, _ENTRY, _LOOP, _HEAD = 12.0, 24.0, 26.0, 8.0
+_WRAP, _MOST_LINES = 22, 6
 _INK, _FAINT, _FILL = "#1c2733", "#66717e", "#e3eefb"
 
 
@@ -41,7 +42,7 @@ def graph_svg(title: str, vertices: Sequence[Vertex], arrows: Sequence[Arrow]) -
         [(link.source, link.target, _label_room(link)) for link in links],
         [index for index, vertex in enumerate(vertices) if vertex.initial],
     )
-    parts = []
+    parts: list[str] = []
     for link, route in zip(links, layout.routes):
         parts += _link(link, route, vertices)
     for index, (vertex, slot) in enumerate(zip(vertices, layout.nodes)):
@@ -79,12 +80,15 @@ def _outline(vertex: Vertex) -> tuple[float, float, float]:
 
 
 def _label(arrow: Arrow) -> list[str]:
-    return textwrap.wrap(arrow.label, 20, max_lines=5, placeholder=" …", break_on_hyphens=False)
+    """Each alternative of a guard begins a line."""
+    alternatives = arrow.label.replace(" | ", "\n| ").split("\n")
+    lines = [line for text in alternatives for line in textwrap.wrap(text, _WRAP, break_on_hyphens=False)]
+    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"]
 
 
 def _label_room(arrow: Arrow) -> Room:
     width, height = _extent(_label(arrow))
-    return Room(1, width + 6 if width else 1, height)
+    return Room(1, width + 14 if width else 1, height)
 
 
 def _room(vertex: Vertex, loop: Arrow | None) -> Room:
@@ -104,8 +108,8 @@ def _vertex(vertex: Vertex, slot: Slot, loop: Arrow | None) -> Iterator[str]:
         yield _stroke(f"M{x - across - _ENTRY:.1f} {y:.1f}h{_ENTRY - _HEAD}", (x - across, y), 0, False)
     for inset in (0, 3.5) if vertex.accepting else (0,):
         yield (
-            f'<rect x="{x - across + inset:.1f}" y="{y - down + inset:.1f}" width="{2 * (across - inset):.1f}" '
-            f'height="{2 * (down - inset):.1f}" rx="{corner - inset}" '
+            f'<rect x="{x - across + inset:.1f}" y="{y - down + inset:.1f}" rx="{corner - inset}" '
+            f'width="{2 * (across - inset):.1f}" height="{2 * (down - inset):.1f}" '
             f'fill="{"#f5f6f8" if vertex.faint else _FILL}" {_pen(vertex.faint)}/>'
         )
     yield _text(vertex.lines, x, y, "#4a5561" if vertex.faint else _INK, "middle")
@@ -138,8 +142,9 @@ def _port(vertex: Vertex, slot: Slot, towards: Slot) -> tuple[float, float]:
 
 def _stroke(path: str, tip: tuple[float, float], angle: float, faint: bool) -> str:
     return (
-        f'<path d="{path}" fill="none" {_pen(faint)}/><path d="M0 0l-9 -3.5v7z" '
-        f'transform="translate({tip[0]:.1f} {tip[1]:.1f}) rotate({angle})" fill="{_FAINT if faint else _INK}"/>'
+        f'<path d="{path}" fill="none" {_pen(faint)}/>'
+        f'<path d="M0 0l-9 -3.5v7z" fill="{_FAINT if faint else _INK}" '
+        f'transform="translate({tip[0]:.1f} {tip[1]:.1f}) rotate({angle})"/>'
     )
 
 

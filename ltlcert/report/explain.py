@@ -49,7 +49,7 @@ def sections_of(anatomy: Anatomy) -> Iterator[Section]:
         yield Section("A run that looks bad", list(_run(anatomy.claim, anatomy.trace)))
     if automaton is not None:
         yield Section("The automaton", list(_automaton(anatomy, automaton)))
-    if proof and (proof.lead.steps or not stage):
+    if proof and (proof.lead.steps or (not stage and anatomy.lead_in[-1].boxes)):
         yield Section("Enclosures, step by step", list(_lead_in(anatomy)))
     if proof and isinstance(proof.tail, Loop) and anatomy.circuit:
         yield Section("A set that returns into itself", list(_loop(anatomy)))
@@ -110,14 +110,18 @@ def _automaton(anatomy: Anatomy, automaton: Automaton) -> Iterator[Block]:
     yield some_of([shortened(line) for line in to_text(automaton).splitlines()], 40)
     sinks = " From a sink it accepts whatever follows." * bool(automaton.sinks)
     yield (
-        "It reads one letter at each step, and may take any edge that the letter allows. It accepts a word if "
-        f"it can read all of it and visit an accepting state infinitely often.{sinks}"
+        "It reads one letter at each step, and may take any edge that the letter allows. It accepts a word "
+        f"if it can read all of it and visit an accepting state infinitely often.{sinks}"
     )
 
 
 def _lead_in(anatomy: Anatomy) -> Iterator[Block]:
     assert anatomy.proof is not None
     lead, certain = anatomy.proof.lead, anatomy.proof.run and not anatomy.stage
+    if not lead.steps:
+        yield "No step has to be followed singly. This is how things stand at the start."
+        yield _snapshot_table(anatomy, anatomy.lead_in, with_states=True)
+        return
     if anatomy.proof.run:
         what = f"the run's state, rounded outward to {lead.bits} binary places"
     else:
@@ -125,8 +129,8 @@ def _lead_in(anatomy: Anatomy) -> Iterator[Block]:
             lead.halvings
         )
     yield (
-        f"For {counted(lead.steps, 'step')}, the checker keeps a {'zonotope' if lead.zonotope else 'box'} around "
-        f"{what}. It reads the letter off each, and notes the states that the automaton "
+        f"For {counted(lead.steps, 'step')}, the checker keeps a {'zonotope' if lead.zonotope else 'box'} "
+        f"around {what}. It reads the letter off each, and notes the states that the automaton "
         f"{'surely can' if certain else 'might'} be in before it reads that letter."
     )
     yield _snapshot_table(anatomy, anatomy.lead_in, with_states=True)
@@ -136,8 +140,9 @@ def _lead_in(anatomy: Anatomy) -> Iterator[Block]:
 
 def _loop(anatomy: Anatomy) -> Iterator[Block]:
     yield (
-        f"The last enclosure is widened a little. After {counted(len(anatomy.circuit), 'step')}, its image lies "
-        "inside it again. By induction, what follows goes round these sets for ever, and reads their letters."
+        f"The last enclosure is widened a little. After {counted(len(anatomy.circuit), 'step')}, its image "
+        "lies inside it again. By induction, what follows goes round these sets for ever, and reads their "
+        "letters."
     )
     yield _snapshot_table(anatomy, anatomy.circuit, with_states=False)
 
@@ -150,7 +155,7 @@ def _snapshot_table(anatomy: Anatomy, snapshots: list[Snapshot], with_states: bo
                 str(step),
                 shortened(", ".join(map(str, states)), 20) or "stuck",
                 shortened(" or ".join(map(anatomy.letter_text, letters)), 40),
-                rounded_box(hull(boxes), anatomy.claim.system.states),
+                rounded_box(hull(boxes), anatomy.claim),
             ]
         )
     if len(rows) > 11:
@@ -167,17 +172,28 @@ def _conclusion(anatomy: Anatomy) -> Iterator[Block]:
         rest = "those letters repeated for ever" if proof.tail else "whatever letters follow"
         yield f"From the states in the last row of the enclosures, the automaton accepts {rest}."
     elif anatomy.circuit:
-        yield "On those letters, repeated for ever, the automaton can't visit an accepting state infinitely often."
+        yield (
+            "On those letters, repeated for ever, the automaton can't visit an accepting state infinitely "
+            "often."
+        )
     else:
-        yield f"From step {proof.lead.steps} on, the automaton has no way left to accept, whatever letters follow."
+        yield (
+            f"From step {proof.lead.steps} on, the automaton has no way left to accept, whatever letters "
+            "follow."
+        )
     if proof.verdict is Verdict.VIOLATED:
         word = "is not among the good ones" if stage else "is bad"
         yield f"So the word of this run {word}, and the requirement is violated."
     elif proof.verdict is Verdict.CONDITIONAL:
-        yield f"So the requirement holds, but only if {' and '.join(assumptions(proof))}. That was not proved."
+        yield (
+            f"So the requirement holds, but only if {' and '.join(assumptions(proof))}. That was not proved."
+        )
     else:
         yield "So no run spells a bad word, and the requirement holds."
-    yield "The checker has confirmed each step in exact rational arithmetic. The numbers shown here are rounded."
+    yield (
+        "The checker has confirmed each step in exact rational arithmetic. The numbers shown here are "
+        "rounded."
+    )
     yield from (f"Warning: {warning}" for warning in anatomy.outcome.warnings)
 
 
@@ -195,7 +211,10 @@ def _stage_conclusion(anatomy: Anatomy) -> str:
 
 
 def _no_conclusion(anatomy: Anatomy) -> Iterator[Block]:
-    yield "The search found neither a proof nor a counterexample that the checker accepts. This is how far it got."
+    yield (
+        "The search found neither a proof nor a counterexample that the checker accepts. This is how far "
+        "it got."
+    )
     yield aligned(list(facts_of(anatomy.outcome)))
     if anatomy.trace:
         yield aligned(trace_facts(anatomy.claim, anatomy.trace))

@@ -9,7 +9,7 @@ from ltlcert.certificates.flow import Arc
 from ltlcert.certificates.shape import Rule, Template
 from ltlcert.model.writer import number_text, polynomial_text
 from ltlcert.product.graph import EXIT
-from ltlcert.proof.data import Certificate
+from ltlcert.proof.data import Certificate, Claim
 from ltlcert.proof.witness import Squares
 from ltlcert.report.anatomy import Anatomy
 from ltlcert.report.facts import counted, shape_text, target_text
@@ -29,27 +29,30 @@ _MOST_LINES = 8
 
 def certificate_section(anatomy: Anatomy, index: int) -> Section:
     assert anatomy.stage is not None and anatomy.outcome.findings is not None
-    certificate, system = anatomy.stage.certificates[index], anatomy.claim.system
+    certificate, claim = anatomy.stage.certificates[index], anatomy.claim
     shape, margin = certificate.shape, anatomy.outcome.findings.margins[index]
     kinds = Counter(
         "a sum of squares" if isinstance(w, Squares) else "a subdivision" for w in certificate.witnesses
     )
     blocks = [
-        *_introduction(certificate, system.states, bool(system.inputs)),
-        *(_forward if shape.forward else _backward)(certificate, system.states),
-        f"Written out, that makes {counted(len(certificate.witnesses), 'condition')} on bounded "
-        f"sets. The checker confirms {' and '.join(f'{n} by {kind}' for kind, n in kinds.items()) or 'them'}, "
-        f"with a margin of at least {float(margin):.2g}.",
+        *_introduction(certificate, claim),
+        *(_forward if shape.forward else _backward)(certificate, claim),
+        f"Written out, that makes {counted(len(certificate.witnesses), 'condition')} on bounded sets. The "
+        f"checker confirms {' and '.join(f'{n} by {kind}' for kind, n in kinds.items()) or 'them'}, with a "
+        f"margin of at least {float(margin):.2g}.",
     ]
     return Section(f"The certificate for {target_text(certificate.target, anatomy.automaton)}", blocks)
 
 
-def _introduction(certificate: Certificate, names: Sequence[str], has_inputs: bool) -> Iterator[Block]:
+def _introduction(certificate: Certificate, claim: Claim) -> Iterator[Block]:
     shape, arrivals = certificate.shape, certificate.flow.arrivals
+    inputs = ", under every input" * bool(claim.system.inputs)
     yield (
-        f"Its shape is: {shape_text(shape, certificate.degree)}. Below, x is the system's state and f(x) the next "
-        f"one{', under every input' * has_inputs}. P_i^n is the polynomial P at level i for the automaton's state n."
+        f"Its shape is: {shape_text(shape, certificate.degree)}. Below, x is the system's state and f(x) "
+        f"the next one{inputs}. P_i^n is the polynomial P at level i for the "
+        "automaton's state n."
     )
+    names = claim.system.states
     arguments = [*names, *(f"y.{name}" for name in names)]
     lines = [
         f"{c} = {polynomial_text(p, arguments, DIGITS)}" for c, p in sorted(certificate.components.items())
@@ -57,48 +60,54 @@ def _introduction(certificate: Certificate, names: Sequence[str], has_inputs: bo
     yield some_of([shortened(line) for line in lines], _MOST_LINES)
     if not shape.is_barrier and arrivals:
         separable = " Here T_i^n(x, y) is U_i^n(x) - R(y)." * (shape.template is Template.SEPARABLE)
-        if any(component.name in ("lo", "hi") for component in certificate.components):
-            separable += " The constants lo and hi bound R on Y, which takes y out of the step conditions."
-        yield f"Y holds every state y with which the target is entered: {rounded_box(arrivals, names)}.{separable}"
+        if bounds := " and ".join(c.name for c in certificate.components if c.name in ("lo", "hi")):
+            separable += f" R is bounded on Y by {bounds}, which takes y out of the step conditions."
+        yield (
+            "Y holds every state y with which the target is entered: "
+            f"{rounded_box(arrivals, claim)}.{separable}"
+        )
 
 
-def _forward(certificate: Certificate, names: Sequence[str]) -> Iterator[Block]:
+def _forward(certificate: Certificate, claim: Claim) -> Iterator[Block]:
     flow, (i, j, levels) = certificate.flow, _levels(certificate.shape.k)
     yield "Start. B is at most 0 where runs begin."
-    yield _lines([(f"B_0^{arc.source}(x) <= 0", arc) for arc in flow.starts], names)
+    yield _lines([(f"B_0^{arc.source}(x) <= 0", arc) for arc in flow.starts], claim)
     if flow.steps:
         yield f"Step. If B is at most 0 now, it is so after the step{levels}."
         steps = [(f"B_{i}^{a.source}(x) >= {g}B_{j}^{a.target}(f(x))", a) for a, g in _weighted(certificate)]
-        yield _lines(steps, names)
+        yield _lines(steps, claim)
     yield f"Barrier. B is above 0 wherever {_entering(certificate)}."
-    yield _lines([(f"B_{i}^{arc.source}(x) > 0", arc) for arc in flow.entries], names)
-    yield "By induction, some level of B is at most 0 at each step of a run. So no run gets to the target."
+    yield _lines([(f"B_{i}^{arc.source}(x) > 0", arc) for arc in flow.entries], claim)
+    yield f"By induction, B is at most 0{_some(certificate)} all along a run. So no run gets to the target."
 
 
-def _backward(certificate: Certificate, names: Sequence[str]) -> Iterator[Block]:
+def _backward(certificate: Certificate, claim: Claim) -> Iterator[Block]:
     flow, shape, (i, j, levels) = certificate.flow, certificate.shape, _levels(certificate.shape.k)
     p, y, onto = ("U", "", "") if shape.is_barrier else ("T", ", y", ", f(x)")
     yield f"Base. {p} is at least 0 wherever {_entering(certificate)}."
-    yield _lines([(f"{p}_0^{arc.source}(x{onto}) >= 0", arc) for arc in flow.entries], names)
+    yield _lines([(f"{p}_0^{arc.source}(x{onto}) >= 0", arc) for arc in flow.entries], claim)
     if flow.steps:
-        yield f"Step. If {p} is at least 0 after a step, it was so before{', for every y in Y' * bool(y)}{levels}."
+        yield (
+            f"Step. If {p} is at least 0 after a step, it was so "
+            f"before{', for every y in Y' * bool(y)}{levels}."
+        )
         steps = [
             (f"{p}_{j}^{a.source}(x{y}) >= {g}{p}_{i}^{a.target}(f(x){y})", a)
             for a, g in _weighted(certificate)
         ]
-        yield _lines(steps, names)
+        yield _lines(steps, claim)
     if shape.rule is Rule.UNREACHABLE:
         yield f"Unreachable. {p} is below 0 where runs begin{', for every y in Y' * bool(y)}."
-        yield _lines([(f"{p}_{i}^{arc.source}(x{y}) < 0", arc) for arc in flow.starts], names)
+        yield _lines([(f"{p}_{i}^{arc.source}(x{y}) < 0", arc) for arc in flow.starts], claim)
         yield (
-            f"By induction backwards, some level of {p} is at least 0 at each state from which the target is still "
-            "entered. No run begins at such a state, so none enters the target."
+            f"By induction backwards, {p} is at least 0{_some(certificate)} in each state from which a run "
+            "goes on to enter the target. No run begins in such a state, so none enters the target."
         )
     else:
-        yield from _recurrence(certificate, names)
+        yield from _recurrence(certificate, claim)
 
 
-def _recurrence(certificate: Certificate, names: Sequence[str]) -> Iterator[Block]:
+def _recurrence(certificate: Certificate, claim: Claim) -> Iterator[Block]:
     shape, r, k = certificate.shape, certificate.target, certificate.shape.k
     later = f"one at y' at least {k + 1} steps later" if k else "the next one at y'"
     if shape.rule is Rule.RANKING:
@@ -110,7 +119,7 @@ def _recurrence(certificate: Certificate, names: Sequence[str]) -> Iterator[Bloc
         first, second = number_text(1 - shape.rho1), number_text(shape.rho2)
         rule = "{1}·T_{2}^{0}(x, y) - T_{2}^{0}(x, y') > {3}·T_{2}^{4}(y, y')"
         yield _lines(
-            [(rule.format(a.source, first, k, second, r), a) for a in certificate.flow.starts], names
+            [(rule.format(a.source, first, k, second, r), a) for a in certificate.flow.starts], claim
         )
         falling, floor = "T from the start", "it stays at least 0"
     yield (
@@ -128,6 +137,10 @@ def _levels(k: int) -> tuple[str, str, str]:
     )
 
 
+def _some(certificate: Certificate) -> str:
+    return " at some level" * bool(certificate.shape.k)
+
+
 def _entering(certificate: Certificate) -> str:
     if certificate.target == EXIT:
         return "the next state is outside the working box"
@@ -139,6 +152,6 @@ def _weighted(certificate: Certificate) -> Iterator[tuple[Arc, str]]:
         yield arc, "" if gamma == 1 else f"{number_text(gamma, 8)}·"
 
 
-def _lines(conditions: Sequence[tuple[str, Arc]], names: Sequence[str]) -> list[str]:
-    rows = [(condition, f" on {rounded_region(arc.region, names)}") for condition, arc in conditions]
+def _lines(conditions: Sequence[tuple[str, Arc]], claim: Claim) -> list[str]:
+    rows = [(condition, f" on {rounded_region(arc.region, claim)}") for condition, arc in conditions]
     return some_of(aligned(rows), _MOST_LINES)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import reduce
+from operator import and_, or_
 
 from ltlcert.model.interval import hull
 from ltlcert.model.writer import number_text, polynomial_text
@@ -26,7 +28,7 @@ _FEW_CELLS, _FEW_NODES = 16, 12
 _GROUNDS = {
     Fate.EXCLUDED: "the automaton can't get there from the start, whatever the dynamics",
     Fate.UNREACHED: "no chain of images leads there from the start",
-    Fate.DRIFTING: "on their accepting cycles a state moves one way only, which must end in a bounded box",
+    Fate.DRIFTING: "on their accepting cycles {}, which can't go on for ever in a bounded box",
     Fate.HARMLESS: "no path leads from them to an accepting cycle or sink that is left",
 }
 
@@ -40,22 +42,27 @@ def product_sections(anatomy: Anatomy, stage: Stage) -> Iterator[Section]:
 
 def _working_box(anatomy: Anatomy, stage: Stage) -> Iterator[Block]:
     names = anatomy.claim.system.states
+    invariants = [invariant for invariant in stage.invariants if invariant.barrier.degree]
     if stage.assumed:
         why = "That runs stay in it is assumed, and not shown."
     elif any(invariant.confining for invariant in stage.invariants):
-        why = "Runs stay in it, because no step from a state that meets the invariants below leaves it."
+        meeting = " that meets the invariants below" * bool(invariants)
+        why = f"Runs stay in it: each face is shown not to be crossed from any state inside{meeting}."
     elif (EXIT, ANYWHERE) in anatomy.product.graph:
         why = (
             "Some cell's image sticks out of it, so to leave it is one more target that has to be ruled out."
         )
     else:
-        why = "Runs stay in it while the automaton is undecided: each cell that they reach has its image inside."
+        why = (
+            "Runs stay in it while the automaton is undecided: each cell that they reach has its image "
+            "inside."
+        )
     yield f"The proof works within a bounded box. {why}"
     yield [short_box_text(stage.box, names)]
-    if invariants := [invariant for invariant in stage.invariants if invariant.barrier.degree]:
+    if invariants:
         yield (
-            "Each invariant B has B(x) <= 0 at the start and B(x) >= γ·B(f(x)) on every step, so B stays at most 0. "
-            "The rest of the box is left out from here on."
+            "Each invariant B has B(x) <= 0 at the start and B(x) >= γ·B(f(x)) on every step, so B stays "
+            "at most 0. The rest of the box is left out from here on."
         )
         lines = [
             f"γ = {number_text(i.gamma, 8)}, B = {polynomial_text(i.barrier, names, DIGITS)}"
@@ -65,64 +72,79 @@ def _working_box(anatomy: Anatomy, stage: Stage) -> Iterator[Block]:
 
 
 def _letters(anatomy: Anatomy) -> Iterator[Block]:
-    abstraction, names = anatomy.product.abstraction, anatomy.claim.system.states
+    abstraction = anatomy.product.abstraction
     yield (
-        f"The box is cut into {counted(len(anatomy.cells), 'cell')}, along the labels' boundaries and wherever else "
-        "the proof needs it. A cell's letter has the labels that are shown to be true, or false, all over it."
+        f"The box is cut into {counted(len(anatomy.cells), 'cell')}, along the labels' boundaries and "
+        "wherever else the proof needs it. A cell's letter has the labels that are shown to be true, or "
+        "false, all over it."
     )
     if len(anatomy.cells) <= _FEW_CELLS:
         rows = [("cell", "letter", "region")]
         for cell, number in anatomy.cells.items():
             letter, region = anatomy.letter_text(abstraction.letter(cell)), abstraction.partition.region(cell)
-            rows.append((str(number), shortened(letter, 50), rounded_region(region, names)))
+            rows.append((str(number), shortened(letter, 50), rounded_region(region, anatomy.claim)))
     else:
         rows, boxes = [("cells", "letter", "all within")], defaultdict(list)
         for cell in anatomy.cells:
             boxes[abstraction.letter(cell)].append(abstraction.partition.region(cell).box)
         for cube, count in anatomy.letters.most_common():
-            around = rounded_box(hull(boxes[cube]), names)
+            around = rounded_box(hull(boxes[cube]), anatomy.claim)
             rows.append((f"{count:,}", shortened(anatomy.letter_text(cube), 50), around))
     yield some_of(aligned(rows), _FEW_CELLS + 1)
 
 
 def _unpruned(anatomy: Anatomy) -> Iterator[Block]:
-    automaton, (nodes, edges) = anatomy.product.automaton, anatomy.unpruned
+    automaton, (_, nodes, edges) = anatomy.product.automaton, anatomy.unpruned
     pairs = counted(automaton.size * len(anatomy.cells), "node")
-    merged = sum(state != EXIT for state, _ in anatomy.fates)
+    merged = sum(len(anatomy.cells_of(state)) for state in range(automaton.size))
     sinks = f" In a sink the cell no longer matters, so its nodes count as one, which leaves {merged:,}."
     yield (
-        f"A node (q, c) says that the automaton is in state q and the system in cell c. {counted(automaton.size, 'state')} "
-        f"and {counted(len(anatomy.cells), 'cell')} make {pairs}.{sinks * bool(automaton.sinks)}"
+        "A node (q, c) says that the automaton is in state q and the system in cell c. "
+        f"{counted(automaton.size, 'state')} and {counted(len(anatomy.cells), 'cell')} make "
+        f"{pairs}.{sinks * bool(automaton.sinks)}"
     )
-    starts = sorted({node for node, _ in anatomy.product.initial})
+    starts = _listed(anatomy, Counter(q for q, _ in anatomy.starts), lambda node: node in anatomy.starts)
     yield (
-        "An edge leads from (q, c) to (q', c') if the letter of c takes the automaton from q to q'. With the "
-        f"dynamics left aside, c' may be any cell. Runs start in {_listed(anatomy, starts) or 'no node'}, and "
-        f"{counted(len(nodes), 'node')} with {counted(edges, 'edge')} can be reached."
+        "An edge leads from (q, c) to (q', c') if the letter of c takes the automaton from q to q'. With "
+        "the dynamics left aside, c' may be any cell. Runs start in "
+        f"{starts or 'no node'}, and {counted(nodes.total(), 'node')} with "
+        f"{counted(edges, 'edge')} can be reached."
     )
 
 
 def _pruning(anatomy: Anatomy, stage: Stage) -> Iterator[Block]:
-    product, by_fate = anatomy.product, defaultdict(list)
+    product = anatomy.product
     if stage.prune:
         yield (
-            "An edge stays only if the image of c under the dynamics, enclosed in exact arithmetic, meets c'. "
-            f"That leaves {counted(len(product.graph), 'node')} within reach, and {counted(product.edge_count, 'edge')}."
+            "An edge stays only if the image of c under the dynamics, enclosed in exact arithmetic, meets "
+            f"c'. That leaves {counted(len(product.graph), 'node')} within reach, and "
+            f"{counted(product.edge_count, 'edge')}."
         )
         if len(anatomy.cells) <= _FEW_CELLS:
             yield _images(anatomy)
     else:
         yield "Pruning by the dynamics is switched off, so every edge that the labels allow stays."
-    for node, fate in sorted(anatomy.fates.items()):
-        by_fate[fate].append(node)
     for fate, ground in _GROUNDS.items():
-        if nodes := by_fate[fate]:
-            yield f"Removed, because {ground}: {_listed(anatomy, nodes)}."
-    if kept := by_fate[Fate.KEPT]:
+        if nodes := _with_fate(anatomy, fate):
+            yield f"Removed, because {ground.format(_drifts(anatomy))}: {nodes}."
+    if kept := _with_fate(anatomy, Fate.KEPT):
         targets = ", ".join(some_of([target_text(target, product.automaton) for target in product.targets()]))
-        yield f"Kept: {_listed(anatomy, kept)}. They may still lead to a target: {targets}."
+        yield f"Kept: {kept}. They may still lead to a target: {targets}."
     else:
         yield "Nothing is kept: no accepting cycle and no accepting sink is left."
+
+
+def _drifts(anatomy: Anatomy) -> str:
+    """For each accepting component that was dropped, the first state that moves one way only in it."""
+    moves = set()
+    for component in anatomy.drifting:
+        drifts = [anatomy.product.abstraction.drift(cell) for _, cell in component]
+        bits = reduce(and_, (drift.weak for drift in drifts)) & reduce(
+            or_, (drift.strict for drift in drifts)
+        )
+        axis, falls = divmod((bits & -bits).bit_length() - 1, 2)
+        moves.add(f"{anatomy.claim.system.states[axis]} keeps {'falling' if falls else 'rising'}")
+    return " or ".join(some_of(sorted(moves), 4))
 
 
 def _images(anatomy: Anatomy) -> list[str]:
@@ -134,18 +156,23 @@ def _images(anatomy: Anatomy) -> list[str]:
         heads = [
             str(number) for number in sorted(anatomy.cells[head] for head in abstraction.successors(cell))
         ]
-        around = rounded_box(hull(abstraction.images(cell)), anatomy.claim.system.states)
+        around = rounded_box(hull(abstraction.images(cell)), anatomy.claim)
         rows.append(
             (str(anatomy.cells[cell]), ", ".join(heads + ["outside"] * abstraction.escapes(cell)), around)
         )
     return aligned(rows) if moving else []
 
 
-def _listed(anatomy: Anatomy, nodes: list[Node]) -> str:
-    """The nodes by name, or if there are many, their number in each state."""
-    automaton = anatomy.product.automaton
-    if len(nodes) <= _FEW_NODES and len(anatomy.cells) <= _FEW_CELLS:
-        named = sorted((q, anatomy.cells.get(cell, 0)) for q, cell in nodes)
+def _listed(anatomy: Anatomy, tally: Counter[int], member: Callable[[Node], bool]) -> str:
+    """Some nodes by name, or if there are many, their `tally` by automaton state."""
+    automaton, states = anatomy.product.automaton, sorted(tally)
+    if tally.total() <= _FEW_NODES and len(anatomy.cells) <= _FEW_CELLS:
+        named = [(q, anatomy.cells.get(c)) for q in states for c in anatomy.cells_of(q) if member((q, c))]
         return ", ".join(f"({q},{number})" if number else target_text(q, automaton) for q, number in named)
-    tally = [f"{n:,} for {target_text(q, automaton)}" for q, n in Counter(q for q, _ in nodes).items()]
-    return f"{counted(len(nodes), 'node')} ({', '.join(some_of(tally, 6))})"
+    shares = [f"{tally[q]:,} for {target_text(q, automaton)}" for q in states]
+    return f"{counted(tally.total(), 'node')} ({', '.join(some_of(shares, 6))})"
+
+
+def _with_fate(anatomy: Anatomy, fate: Fate) -> str:
+    tally = anatomy.census(fate)
+    return _listed(anatomy, tally, lambda node: anatomy.fate(node) is fate) if tally else ""

@@ -6,6 +6,7 @@ never overlap, and edges bend only between rows, so nothing is ever drawn over a
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, combinations, pairwise
@@ -56,7 +57,7 @@ def lay_out(rooms: Sequence[Room], edges: Sequence[tuple[int, int, Room]], roots
     for slot in (*nodes, *(slot for route in routes for slot in route[1:-1])):
         rows[slot.row].append(slot)
     rows = _untangled(rows)
-    return Layout(nodes, routes, _place_across(rows), _place_down(rows))
+    return Layout(nodes, routes, _place_across(rows, routes), _place_down(rows))
 
 
 def _depths(count: int, edges: list[tuple[int, int]], roots: Sequence[int]) -> list[int]:
@@ -94,10 +95,12 @@ def _untangled(rows: list[list[Slot]]) -> list[list[Slot]]:
     return min(orders, key=lambda order: order[0])[1]
 
 
-def _place_across(rows: list[list[Slot]]) -> float:
+def _place_across(rows: list[list[Slot]], routes: list[list[Slot]]) -> float:
     for sweep in range(4 * _SWEEPS):
         for row in rows[:: -1 if sweep % 2 else 1]:
             _spread(row, [_mean_x(slot.above + slot.below, slot.x) for slot in row])
+    for route in 3 * routes:
+        _straighten(route[1:-1], rows)
     slots = [slot for row in rows for slot in row]
     left = min(slot.x - slot.room.left for slot in slots)
     for slot in slots:
@@ -117,6 +120,20 @@ def _spread(row: list[Slot], wishes: list[float]) -> None:
             pools[-2:] = [pools[-2] + pools[-1]]
     for slot, offset, base in zip(row, offsets, (fmean(pool) for pool in pools for _ in pool)):
         slot.x = base + offset
+
+
+def _straighten(chain: list[Slot], rows: list[list[Slot]]) -> None:
+    """Put the slots of one edge in a vertical line, if their neighbours leave room for that."""
+    least, most = -math.inf, math.inf
+    for slot in chain:
+        for a, b in pairwise(rows[slot.row]):
+            apart = a.room.right + _GAP_ACROSS + b.room.left
+            least = max(least, a.x + apart) if b is slot else least
+            most = min(most, b.x - apart) if a is slot else most
+    if least <= most:
+        x = min(max(_mean_x(chain, 0), least), most)
+        for slot in chain:
+            slot.x = x
 
 
 def _place_down(rows: list[list[Slot]]) -> float:

@@ -64,8 +64,7 @@ def _result(outcome: Outcome) -> str:
     parts = [f"<h2>{_headline(outcome)}</h2><p>{_MEANINGS[outcome.verdict]}</p><dl>{''.join(facts)}</dl>"]
     if anatomy.trace:
         parts.append(_lines(table_lines(outcome.claim, excerpt(anatomy.trace), _MOST_COLUMNS)))
-    parts.append(f'<div class="figures">{_plots(anatomy)}</div>')
-    parts.append(f'<div class="figures diagrams">{"".join(_diagrams(anatomy))}</div>')
+    parts.append(f'<div class="figures">{_plots(anatomy)}{"".join(_diagrams(anatomy))}</div>')
     parts.append("<details><summary>The argument, step by step</summary>")
     for number, (title, blocks) in enumerate(sections_of(anatomy), 1):
         parts += [f"<h3>{number}. {_text(title.replace('`', ''))}</h3>", *map(_block, filter(None, blocks))]

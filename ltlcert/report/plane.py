@@ -25,8 +25,8 @@ from ltlcert.report.canvas import ALARM, INK, MOST_LABELS, PROOF, RUN, add_key, 
 from ltlcert.report.scene import Scene, marks
 from ltlcert.search.numeric import Array
 
-_GRID = 160
-_DASHES = ("solid", "dashed", "dotted", "dashdot")
+_GRID = 110
+_DASHES: tuple[Any, ...] = ("solid", "dashed", "dotted", "dashdot")
 _FEW_STEPS = 60
 
 
@@ -66,8 +66,8 @@ class Plane:
             if self._shade(self._depth(label, self.centre), face, colour):
                 self.key[plain(name)] = Patch(facecolor=face, edgecolor=colour, linewidth=1.4)
 
-    def initial_set(self) -> None:
-        face = to_rgba(INK, 0.16)
+    def initial_set(self, filled: bool = True) -> None:
+        face = to_rgba(INK, 0.14 * filled)
         for region in initial_regions(self.scene.claim.system)[:32]:
             if self.shown[0] is None:
                 self.axes.vlines(
@@ -121,13 +121,15 @@ class Plane:
                 at = np.unravel_index(
                     distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1].argmax(), inside.shape
                 )
-                self.axes.text(grid[0][at], grid[1][at], str(number), ha="center", va="center", color=INK)
+                self.axes.text(
+                    float(grid[0][at]), float(grid[1][at]), str(number), ha="center", va="center", color=INK
+                )
 
     def level_sets(self, name: str, p: Polynomial) -> None:
         values = self._values(p, self.centre)
         if np.ptp(values) > 1e-9 * np.abs(values).max():
             bands = self.axes.contourf(*self.grid, values, 12, cmap="Blues", alpha=0.55, zorder=0)
-            self.axes.contour(bands, colors=PROOF, linewidths=0.4, linestyles="solid", zorder=0)
+            bands.set(edgecolor=PROOF, linewidth=0.3, antialiased=True)
             bar = self.part.colorbar(bands, ax=self.axes, aspect=30, pad=0.02, format="%.3g")
             bar.set_label(plain(name))
 

@@ -9,20 +9,22 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
-from ltlcert.certificates.shape import Rule, Template
+from ltlcert.certificates.shape import Component, Rule, Template
 from ltlcert.model.polynomial import Polynomial, variables
 from ltlcert.product.graph import ANYWHERE
 from ltlcert.proof.data import Certificate, Claim
 from ltlcert.report.anatomy import Anatomy, Fate
-from ltlcert.report.canvas import ALARM, INK, PROOF, Panel, sheet_of
+from ltlcert.report.canvas import ALARM, PROOF, Panel, sheet_of
 from ltlcert.report.facts import counted, target_text
 from ltlcert.report.plane import Plane
 from ltlcert.report.scene import Scene, scene_of
 from ltlcert.report.timeline import draw_timeline
-from ltlcert.report.trace import Ending, Row, rows_of
+from ltlcert.report.trace import Row, rows_of
 from ltlcert.search.outcome import Outcome
 
 _MOST_CERTIFICATES, _MOST_INVARIANTS, _NUMBERED_CELLS = 4, 2, 16
+_RETURNING = "#7a1fa2"
+_INDICES = "The lower index is the level, and the upper one the automaton's state."
 
 
 def overview_figure(outcome: Outcome) -> Figure:
@@ -51,21 +53,23 @@ def panels_of(anatomy: Anatomy) -> list[Panel]:
         draw = partial(draw_timeline, claim=anatomy.claim, rows=rows, trace=trace)
         panels.append(Panel(f"The {name} over time", caption, draw))
     if stage:
-        panels += [*_polynomial_panels(anatomy, scene), _cells_panel(anatomy, scene)]
+        inside = scene.around([stage.box])
+        panels += [*_polynomial_panels(anatomy, inside), _cells_panel(anatomy, inside)]
     if outcome.proof and not trace and (outcome.proof.lead.steps or anatomy.circuit):
         panels.append(_enclosures_panel(anatomy, scene))
     if standing and standing.obstacles:
         panels.append(_obstacles_panel(anatomy, scene))
-    return panels + [_runs_panel(scene, 2)] if len(scene.axes) > 2 else panels
+    return [*panels, _runs_panel(scene, 2)] if len(scene.axes) > 2 else panels
 
 
 def _rows_to_show(anatomy: Anatomy) -> Sequence[Row]:
-    """A short cycle goes round a few more times, so that it can be seen to be one."""
+    """A short cycle goes round a few more times, and a run that fails at once goes on for a few steps."""
     trace = anatomy.trace
-    if trace and anatomy.proof and trace.ending is Ending.CYCLE and trace.period and trace.period < 200:
-        length = len(trace.rows) + max(8, 2 * trace.period)
-        return rows_of(anatomy.claim, trace.run, length, 2 * anatomy.proof.lead.bits + 64)
-    return trace.rows if trace else ()
+    if trace is None or anatomy.proof is None:
+        return trace.rows if trace else ()
+    more = max(8, 2 * trace.period) if trace.period and trace.period < 200 else 4 - len(trace.rows)
+    bits = 2 * anatomy.proof.lead.bits + 64
+    return rows_of(anatomy.claim, trace.run, len(trace.rows) + more, bits) if more > 0 else trace.rows
 
 
 def _panel(
@@ -92,12 +96,13 @@ def _runs_panel(scene: Scene, second: int) -> Panel:
         plane.runs()
 
     names, steps = scene.claim.system.states, max(len(scene.runs), len(scene.path), 2) - 1
-    title, caption = "Runs over time" if len(names) == 1 else "The phase plane", "Each run starts at a ring."
+    title, caption = (
+        "Runs over time" if len(names) == 1 else "The phase plane",
+        "A run starts at a ring, and jumps from step to step.",
+    )
     if len(names) > 2:
         title = "Projection on " + " and ".join(names[v] for v in sorted([scene.axes[0], scene.axes[second]]))
-        caption += (
-            " A label is drawn without its bounds on the other states, which are held at typical values."
-        )
+        caption += " A label's bounds on other states are left out, so a run may only seem to meet it."
     return _panel(scene, title, f"{caption} Sample runs illustrate, and prove nothing.", paint, second, steps)
 
 
@@ -117,7 +122,7 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
     """The certificate's polynomials that say most, as functions of the state, and what they say."""
     shape, flow = certificate.shape, certificate.flow
     if shape.rule is Rule.RANKING:
-        rank = {"R": p for name, p in certificate.components.items() if name.name == "R"}
+        rank = {name.name: p for name, p in certificate.components.items() if name.name == "R"}
         return "The rank R falls between visits to that state, and can't fall for ever.", rank
     entering = {arc.source for arc in flow.entries}
     names = sorted(
@@ -128,7 +133,7 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
         claim = "Every run stays where some B ≤ 0, and the target is entered only where all B > 0."
         if not shape.forward:
             claim = "U ≥ 0 wherever the target can still be reached, and U < 0 at the start."
-        return f"{claim} The indices are _level^automaton state.", {str(name): p for name, p in found.items()}
+        return f"{claim} {_INDICES}", {_symbol(name): p for name, p in found.items()}
     middle = [side.middle for side in flow.arrivals or ()]
     if shape.template is Template.COUPLED:
         arguments = [*variables(0, n), *map(Polynomial.constant, middle)]
@@ -137,7 +142,12 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
         rank_there = sum(p(middle) for name, p in certificate.components.items() if name.name == "R")
         found = {name._replace(name="T"): p - rank_there for name, p in found.items()}
     claim = "T(x, y) ≥ 0 wherever a run can go from x to the target at y. Here y is the centre of Y."
-    return claim, {str(name): p for name, p in found.items()}
+    return f"{claim} {_INDICES}", {_symbol(name): p for name, p in found.items()}
+
+
+def _symbol(component: Component) -> str:
+    level = "".join("₀₁₂₃₄₅₆₇₈₉"[int(digit)] for digit in str(component.level))
+    return component.name + level + "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(component.state))
 
 
 def _levels_panel(scene: Scene, title: str, caption: str, functions: dict[str, Polynomial]) -> Panel:
@@ -176,7 +186,7 @@ def _cells_panel(anatomy: Anatomy, scene: Scene) -> Panel:
                 plane.key[name] = Patch(facecolor=face, edgecolor="#7d8793")
         if len(cells) > _NUMBERED_CELLS or len(scene.axes) > 2:
             plane.labels(filled=False)
-            plane.initial_set()
+            plane.initial_set(filled=False)
         else:
             plane.numbers({number: region_of(cell) for cell, number in cells.items()})
 
@@ -188,23 +198,22 @@ def _cells_panel(anatomy: Anatomy, scene: Scene) -> Panel:
 
 
 def _enclosures_panel(anatomy: Anatomy, scene: Scene) -> Panel:
+    kinds = (("enclosures", anatomy.lead_in, PROOF), ("returning set", anatomy.circuit, _RETURNING))
+
     def paint(plane: Plane) -> None:
         plane.labels()
         plane.initial_set()
-        for name, snapshots, ink in (
-            ("enclosures", anatomy.lead_in, PROOF),
-            ("returns", anatomy.circuit, INK),
-        ):
+        for name, snapshots, ink in kinds:
             if boxes := [box for snapshot in snapshots for box in snapshot.boxes]:
                 steps = [snapshot.step for snapshot in snapshots for _ in snapshot.boxes]
-                plane.boxes(boxes, to_rgba(ink, 0.08), ink, steps, linewidth=0.7, zorder=4)
-                plane.key[name] = Patch(facecolor=to_rgba(ink, 0.08), edgecolor=ink)
+                plane.boxes(boxes, "none", ink, steps, linewidth=0.8, zorder=4)
+                plane.key[name] = Patch(facecolor="none", edgecolor=ink)
 
-    caption = "Each box holds all runs that still matter at one step."
+    caption = "The boxes of one step hold all the runs that the automaton may still accept."
     caption += " The last set returns into itself, and so holds them for ever." * bool(anatomy.circuit)
-    return _panel(
-        scene, "The enclosures", caption, paint, steps=(anatomy.circuit or anatomy.lead_in)[-1].step + 1
-    )
+    every = anatomy.lead_in + anatomy.circuit
+    fitted = scene.around([box for snapshot in every for box in snapshot.boxes])
+    return _panel(fitted, "The enclosures", caption, paint, steps=every[-1].step + 1)
 
 
 def _obstacles_panel(anatomy: Anatomy, scene: Scene) -> Panel:

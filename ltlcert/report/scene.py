@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ltlcert.model.bounding import initial_regions
 from ltlcert.model.conditions import inequalities
-from ltlcert.model.interval import Box
+from ltlcert.model.interval import Box, hull
 from ltlcert.proof.data import Claim
 from ltlcert.report.trace import Row
+from ltlcert.report.wording import telling_axes
 from ltlcert.search.numeric import Array
 from ltlcert.search.simulation import Simulator
 
@@ -37,8 +37,13 @@ class Scene:
 
     @property
     def centre(self) -> Array:
-        """A typical state. Slices through a space of many dimensions go through it."""
-        return np.nanmedian(self.runs, axis=(0, 2)) if self.runs.size else self.window.mean(axis=1)
+        """A typical initial state. Slices through a space of many dimensions go through it."""
+        return np.median(self.runs[0], axis=1) if self.runs.size else self.window.mean(axis=1)
+
+    def around(self, boxes: Sequence[Box]) -> Scene:
+        """The scene with its window fitted to the boxes."""
+        ends = np.array([(float(side.lo), float(side.hi)) for side in hull(boxes)]).clip(-_LARGEST, _LARGEST)
+        return replace(self, window=np.array([_stretch(e, marks(self.claim, v)) for v, e in enumerate(ends)]))
 
 
 def scene_of(
@@ -59,13 +64,6 @@ def scene_of(
 def states_of(rows: Sequence[Row], dimension: int) -> Array:
     """With the shape (step, state), and within what matplotlib can scale."""
     return np.array([row.state for row in rows]).reshape(-1, dimension).clip(-_LARGEST, _LARGEST)
-
-
-def telling_axes(claim: Claim) -> list[int]:
-    uses = Counter(
-        v for label in claim.labels.values() for i in inequalities(label) for v in i.form.variables
-    )
-    return sorted(range(claim.system.dimension), key=lambda axis: -uses[axis])
 
 
 def marks(claim: Claim, axis: int) -> list[float]:

@@ -12,8 +12,9 @@ from matplotlib.ticker import MaxNLocator
 
 from ltlcert.proof.data import Claim
 from ltlcert.report.canvas import ALARM, INK, PROOF, add_key, label_colour, plain, tidy
-from ltlcert.report.scene import marks, states_of, telling_axes
+from ltlcert.report.scene import marks, states_of
 from ltlcert.report.trace import Ending, Row, Trace
+from ltlcert.report.wording import telling_axes
 
 _MOST_PLOTS, _MOST_STRIPS, _FEW_STEPS = 4, 8, 80
 
@@ -54,14 +55,19 @@ def _name(axes: Axes, name: str) -> None:
 
 def _strips(axes: Axes, labels: Sequence[str], rows: Sequence[Row]) -> None:
     for index, name in enumerate(labels):
-        stretches = [list(group) for holds, group in groupby(rows, lambda row: name in row.labels) if holds]
         axes.broken_barh([(-0.5, len(rows))], (index - 0.35, 0.7), color="#eef0f3")
-        bars = [(stretch[0].step - 0.5, len(stretch)) for stretch in stretches]
-        axes.broken_barh(bars, (index - 0.35, 0.7), color=label_colour(index), linewidth=0.5)
+        axes.broken_barh(
+            _stretches(name, rows), (index - 0.35, 0.7), color=label_colour(index), linewidth=0.5
+        )
     axes.set_yticks(range(len(labels)), [plain(name, 14) for name in labels])
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right", "left"]].set_visible(False)
+
+
+def _stretches(label: str, rows: Sequence[Row]) -> list[tuple[float, float]]:
+    groups = [list(group) for holds, group in groupby(rows, lambda row: label in row.labels) if holds]
+    return [(group[0].step - 0.5, len(group)) for group in groups]
 
 
 def _ending(axes: Axes, trace: Trace) -> dict[str, Artist]:

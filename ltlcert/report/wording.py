@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ltlcert.base.errors import printable
+from ltlcert.model.conditions import inequalities
 from ltlcert.model.interval import Box
 from ltlcert.model.region import Region
 from ltlcert.model.writer import box_text, condition_text, number_text
+from ltlcert.proof.data import Claim
 
 Block = str | list[str]
 
 DIGITS = 4
-_MOST_SIDES = 4
+_MOST_SIDES = 3
 
 
 def shortened(text: str, width: int = 160) -> str:
@@ -28,19 +31,30 @@ def some_of(lines: Sequence[str], most: int = 12) -> list[str]:
     )
 
 
-def rounded_box(box: Box, names: Sequence[str]) -> str:
-    """The first sides of the box, to a few digits. A side that these can't tell from a point shows as one."""
+def telling_axes(claim: Claim) -> list[int]:
+    """All states, those that the labels speak of most first."""
+    uses = Counter(
+        v for label in claim.labels.values() for i in inequalities(label) for v in i.form.variables
+    )
+    return sorted(range(claim.system.dimension), key=lambda axis: -uses[axis])
+
+
+def rounded_box(box: Box, claim: Claim) -> str:
+    """The most telling sides, to a few digits. A side that these can't tell from a point shows as one."""
+    if not box:
+        return ""
     sides = []
-    for name, side in list(zip(names, box))[:_MOST_SIDES]:
+    for axis in sorted(telling_axes(claim)[:_MOST_SIDES]):
+        name, side = claim.system.states[axis], box[axis]
         lo, hi = number_text(side.lo, DIGITS), number_text(side.hi, DIGITS)
         sign = "=" if side.lo == side.hi and lo == number_text(side.lo) else "≈"
         sides.append(f"{name} {sign} {lo}" if lo == hi else box_text((side,), [name], DIGITS))
     return ", ".join(sides) + ", …" * (len(box) > _MOST_SIDES)
 
 
-def rounded_region(region: Region, names: Sequence[str]) -> str:
-    constraints = [shortened(condition_text(c, names, DIGITS), 50) for c in region.constraints]
-    return ", ".join([rounded_box(region.box, names), *some_of(constraints, 3)])
+def rounded_region(region: Region, claim: Claim) -> str:
+    constraints = [shortened(condition_text(c, claim.system.states, DIGITS), 50) for c in region.constraints]
+    return ", ".join([rounded_box(region.box, claim), *some_of(constraints, 3)])
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
