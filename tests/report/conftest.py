@@ -1,0 +1,103 @@
+"""One outcome of each kind, from small models. Each is decided once, when it is first asked for."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from flint import fmpq
+
+from ltlcert.logic.formula import negate
+from ltlcert.logic.translate import translate
+from ltlcert.model.interval import Interval
+from ltlcert.model.reader import loads
+from ltlcert.proof.checker import check_proof
+from ltlcert.proof.claims import automaton_claim, claim_of
+from ltlcert.proof.data import Lead, Loop, Proof, Run, Stage, Verdict
+from ltlcert.search.decide import decide
+from ltlcert.search.journal import Journal
+from ltlcert.search.options import Options, options_from
+from ltlcert.search.outcome import Outcome
+
+ROOMS = """
+state x1 in [0, 12]
+state x2 in [0, 10]
+init x1 in [10, 12] and x2 in [8, 10]
+x1' = 0.01*x1 + 0.5*x2
+x2' = 0.667*x1 + 0.01*x2
+label a = x2 >= 7
+label c = x1 <= 10 and x2 <= 8
+"""
+HALVING = """
+state x in [0, 3]
+init x in [2, 2.3]
+x' = x/2
+label u = x in [1.6, 1.9]
+label low = x <= 0.5
+"""
+DRIFT = "state x in [0, 8]\ninit x in [0, 1]\nx' = min(x + 0.25, 8)\nlabel far = x >= 4"
+DIVERGING = "state x\ninit x in [2, 3]\nx' = x^4"
+RING = "".join(
+    f"state x{i} in [0, 10]\ninit x{i} in [2, 8]\nx{i}' = 0.7*x{i} + 0.2*x{(i + 1) % 100} + 0.3\n"
+    for i in range(100)
+)
+SOS = {"method": "sos", "prune": False}
+
+
+def searched(text, formula, **options):
+    options = options_from({"translator": "builtin", "jobs": 1, **options})
+    return decide(claim_of(loads(text), formula), options)
+
+
+def written(formula, verdict, lead, tail, run=None):
+    """An outcome on HALVING with a proof of the given form, whichever the search would prefer."""
+    claim = claim_of(loads(HALVING), formula)
+    bad = translate(negate(claim.requirement), "builtin")
+    good = translate(claim.requirement, "builtin") if isinstance(tail, Stage) else None
+    if isinstance(tail, Stage):
+        low = claim.labels["low"]
+        tail = replace(tail, cuts=(low, None, None))
+    proof = Proof(claim, verdict, good if run else bad, run, lead, tail)
+    return Outcome(claim, Options(), Journal(), bad, "builtin", proof, check_proof(proof))
+
+
+def given_automaton():
+    model = loads(ROOMS)
+    bad = translate(claim_of(model, "G F a").requirement, "builtin")
+    return decide(automaton_claim(model, bad), Options(jobs=1))
+
+
+UNIT = (Interval(fmpq(0), fmpq(1)),)
+STAGE = Stage(UNIT, (), (), 1, True, (), False)
+KINDS = {
+    "pruned": lambda: searched(ROOMS, "a U G c", method="graph"),
+    "drift": lambda: searched(DRIFT, "F far", method="graph"),
+    "certificates": lambda: searched(ROOMS, "a U G c", **SOS, rule="ranking", template="separable", degree=2),
+    "levels": lambda: searched(HALVING, "G !u", **SOS, degree=1, k=1),
+    "lead-in": lambda: written("X X X low", Verdict.HOLDS, Lead(4), None),
+    "loop": lambda: written("G !u", Verdict.HOLDS, Lead(2), Loop(UNIT, 1)),
+    "lead-in and stage": lambda: written("F G low", Verdict.HOLDS, Lead(2), STAGE),
+    "conditional": lambda: written(
+        "F G low",
+        Verdict.CONDITIONAL,
+        Lead(),
+        replace(STAGE, box=(Interval(fmpq(0), fmpq(3)),), assumed=True),
+    ),
+    "prefix": lambda: searched(ROOMS, "X G c"),
+    "cycle": lambda: written("G F u", Verdict.VIOLATED, Lead(1), Loop(UNIT, 1), Run((fmpq(2),))),
+    "tail": lambda: written("G F !low", Verdict.VIOLATED, Lead(1), STAGE, Run((fmpq(2),))),
+    "unknown": lambda: searched(ROOMS, "F G c", method="graph", prune=False),
+    "diverging": lambda: searched(DIVERGING, "G F x < 5", timeout=0.3),
+    "given": given_automaton,
+    "trivial": lambda: searched(HALVING, "true"),
+    "many states": lambda: searched(RING, "G (x57 <= 6 | x80 <= 7)"),
+}
+
+
+@pytest.fixture(scope="session")
+def outcome_of():
+    return cache(lambda kind: KINDS[kind]())
+
+
+@pytest.fixture(params=KINDS)
+def any_outcome(request, outcome_of):
+    return outcome_of(request.param)

@@ -1,0 +1,95 @@
+from collections import Counter
+from itertools import combinations, pairwise
+from random import Random
+from xml.etree import ElementTree
+
+import pytest
+
+from ltlcert.logic.automaton import Automaton, Cube, Edge
+from ltlcert.product.graph import Product, Start
+from ltlcert.report.anatomy import Anatomy, Fate
+from ltlcert.report.diagrams import automaton_svg, product_svg
+from ltlcert.report.layout import Room, lay_out
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def texts(svg):
+    return ["".join(text.itertext()) for text in ElementTree.fromstring(svg).iter(f"{SVG}text")]
+
+
+def chain(size, name="a"):
+    edges = tuple(Edge(q, (Cube(1, 0),), min(q + 1, size - 1)) for q in range(size))
+    return Automaton((name,), size, (0,), frozenset([size - 1]), edges)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_rooms_never_overlap_and_routes_join_their_nodes(seed):
+    random = Random(seed)
+    count = random.randint(1, 9)
+    rooms = [
+        Room(random.uniform(1, 40), random.uniform(1, 150), random.uniform(10, 80)) for _ in range(count)
+    ]
+    pairs = [(u, v) for u in range(count) for v in range(count) if u != v and random.random() < 0.3]
+    layout = lay_out(rooms, [(u, v, Room(1, random.uniform(1, 120), 16)) for u, v in pairs], [0])
+
+    for (u, v), route in zip(pairs, layout.routes, strict=True):
+        assert (route[0], route[-1]) == (layout.nodes[u], layout.nodes[v])
+        assert all(abs(a.row - b.row) == 1 for a, b in pairwise(route))
+    slots = {*layout.nodes, *(slot for route in layout.routes for slot in route)}
+    boxes = [
+        (s.x - s.room.left, s.x + s.room.right, s.y - s.room.height / 2, s.y + s.room.height / 2)
+        for s in slots
+    ]
+    for left, right, top, bottom in boxes:
+        assert min(left, top, layout.width - right, layout.height - bottom) > -1e-6
+    for a, b in combinations(boxes, 2):
+        assert a[1] < b[0] or b[1] < a[0] or a[3] < b[2] or b[3] < a[2]
+
+
+def test_an_automaton_shows_each_state_and_guard():
+    svg = automaton_svg(chain(3))
+    assert Counter(texts(svg)) == {"0": 1, "1": 1, "2": 1, "a": 3}
+    assert len(list(ElementTree.fromstring(svg).iter(f"{SVG}rect"))) == 1 + 3 + 1  # ground, states, one ring
+
+
+def test_markup_in_a_guard_stays_text():
+    assert '"<b>&\'x"' in texts(automaton_svg(chain(1, "<b>&'x")))
+
+
+def test_a_large_or_empty_automaton_is_a_sentence():
+    assert "200 states" in " ".join(texts(automaton_svg(chain(200))))
+    assert "accepts no word" in " ".join(texts(automaton_svg(Automaton((), 0, (), frozenset(), ()))))
+
+
+def test_a_small_product_is_drawn_node_by_node_and_pruned_nodes_are_dashed(outcome_of):
+    outcome = outcome_of("pruned")
+    svg = product_svg(outcome)
+    assert sum(", cell " in text for text in texts(svg)) == outcome.findings.nodes
+    outlines = list(ElementTree.fromstring(svg).iter(f"{SVG}rect"))[1:]
+    assert all(outline.get("stroke-dasharray") for outline in outlines)
+
+
+def test_a_dense_product_is_grouped_with_counts_that_add_up(outcome_of):
+    outcome = outcome_of("certificates")
+    lines = texts(product_svg(outcome))
+    kept = sum(int(line.split()[-2]) for line in lines if line.endswith(" kept"))
+    assert kept + lines.count("any cell") == outcome.findings.live
+
+
+def test_a_proof_without_a_product_has_no_diagram_of_one(outcome_of):
+    assert product_svg(outcome_of("loop")) is None
+
+
+@pytest.mark.parametrize("kind", ["pruned", "drift", "certificates", "lead-in and stage", "tail"])
+def test_the_count_before_pruning_is_that_of_the_unpruned_graph(outcome_of, kind):
+    anatomy = Anatomy(outcome_of(kind))
+    product = anatomy.product
+    starts = [Start(state, region) for (state, _), region in product.initial]
+    whole = Product(product.abstraction, product.automaton, starts, prune=False, contained=True)
+    assert anatomy.unpruned.nodes == Counter(state for state, _ in whole.graph)
+    assert anatomy.unpruned.edges == whole.edge_count
+    assert anatomy.census(Fate.KEPT).total() == anatomy.outcome.findings.live
+    nodes = [(state, cell) for state in range(product.automaton.size) for cell in anatomy.cells_of(state)]
+    for fate in Fate:
+        assert anatomy.census(fate) == Counter(node[0] for node in nodes if anatomy.fate(node) is fate)

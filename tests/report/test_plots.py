@@ -1,0 +1,65 @@
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.contour import ContourSet
+
+from ltlcert.model.reader import loads
+from ltlcert.proof.claims import claim_of
+from ltlcert.report.anatomy import Anatomy
+from ltlcert.report.canvas import rendered
+from ltlcert.report.plots import overview_figure, panels_of
+from ltlcert.report.scene import scene_of
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize(
+    ("kind", "titles"),
+    [
+        ("pruned", ["The phase plane", "The partition"]),
+        ("certificates", ["The phase plane", "The certificate", "The certificate", "The partition"]),
+        ("loop", ["Runs over time", "The enclosures"]),
+        ("tail", ["Runs over time", "The counterexample over time", "The partition"]),
+        ("unknown", ["The phase plane", "Where the proof is stuck"]),
+        (
+            "many states",
+            ["Projection on x57 and x80", "The counterexample over time", "Projection on x0 and x57"],
+        ),
+    ],
+)
+def test_the_plots_follow_the_proof(outcome_of, kind, titles):
+    panels = panels_of(Anatomy(outcome_of(kind)))
+    assert [panel.title[: len(title)] for panel, title in zip(panels, titles, strict=True)] == titles
+
+
+def test_labels_are_shaded_where_they_hold(outcome_of):
+    axes = overview_figure(outcome_of("pruned")).axes[0]
+    a, c = (
+        shape.get_paths()[0] for shape in axes.collections if isinstance(shape, ContourSet) and shape.filled
+    )
+    points = [(5, 6.99), (5, 7.01), (9.99, 7.99), (10.01, 7.99)]
+    assert list(a.contains_points(points)) == [False, True, True, True]
+    assert list(c.contains_points(points)) == [True, True, True, False]
+
+
+def test_the_timeline_shows_the_counterexample(outcome_of):
+    outcome = outcome_of("prefix")
+    x1, x2 = map(float, outcome.proof.run.initial)
+    first = overview_figure(outcome).subfigs[1].axes[0]
+    assert first.lines[0].get_ydata()[:2] == pytest.approx([x1, 0.01 * x1 + 0.5 * x2])
+
+
+def test_diverging_runs_do_not_stretch_the_window():
+    scene = scene_of(claim_of(loads("state x\ninit x in [1, 2]\nx' = 3*x"), "G x > 0"), seed=0)
+    assert np.abs(scene.window).max() < 100
+
+
+def test_names_stay_text_and_print_no_warning(outcome_of):
+    outcome = outcome_of("prefix")
+    system = replace(outcome.claim.system, states=(r"$\nonsense{$", "温度"))
+    figure = overview_figure(replace(outcome, claim=replace(outcome.claim, system=system)))
+    figure.savefig(io.BytesIO(), format="png", bbox_inches="tight")
+    svg = rendered(figure, "svg").decode()
+    assert r">$\nonsense{$<" in svg and ">温度<" in svg
