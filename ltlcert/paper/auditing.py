@@ -45,7 +45,7 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Audit:
-    """`containment` is None if X is invariant. That is a premise of the theorems, and no part of `verdict`."""
+    """`containment` is None if X is invariant. The theorems need that, but `verdict` leaves it out."""
 
     findings: tuple[Finding, ...]
     containment: str | None
@@ -87,7 +87,7 @@ def audit(
         violated = slack < 0 and _confirmed(clause, certificate.functions, point, allowed)
         keys = tuple(dict.fromkeys(use.key for use in clause.uses))
         where = tuple(map(float, point)) if slack < np.inf else ()
-        finding = Finding(clause.condition, violated, 0.0 if slack == -_TINY else slack, where, keys)
+        finding = Finding(clause.condition, violated, 0.0 if abs(slack) <= _TINY else slack, where, keys)
         found.setdefault(clause.condition, []).append(finding)
     worst = (min(findings, key=lambda f: (not f.violated, f.slack)) for findings in found.values())
     return Audit(tuple(worst), containment_gap(certificate.definition))
@@ -152,7 +152,7 @@ def _lowest(
 
 
 def _confirmed(clause: Clause, functions: Mapping[Key, Any], point: Array, tolerance: fmpq) -> bool:
-    """Whether the violation is more than rounding. Other functions than polynomials are taken at their word."""
+    """Whether the violation is more than rounding. A callable's values are taken at their word."""
     if not all(isinstance(functions[use.key], Function) for use in clause.uses):
         return True
     z = [min(max(from_float(value), side.lo), side.hi) for value, side in zip(point, clause.domain.box)]

@@ -83,12 +83,12 @@ def check_black_box(
     """Look for certificates by the scenario program, on finer and finer grids.
 
     Args:
-        step: Takes a state as an array, and returns the next. It is called in this process, within the ranges.
+        step: Takes a state as an array, and returns the next. It is called in this process.
         ranges: The states in order, each with its range (lo, hi).
         labels: Sets, or callables from a state to True or False.
         lipschitz: A Lipschitz constant of `step` in the ∞-norm. It is estimated if left out.
         epsilon: Use only the one grid whose cells are within this distance of their centres.
-        steps: The length of the simulated runs. If one appears to violate the formula, the verdict is `unknown`.
+        steps: The length of the simulated runs. One that appears to violate the formula gives `unknown`.
         timeout: In seconds. It is looked at between calls of `step`, and so can't end one that hangs.
 
     `degree`, `k`, `gamma`, `rule` and `template` are as for `ltlcert check`.

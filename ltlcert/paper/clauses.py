@@ -26,7 +26,7 @@ class Use(NamedTuple):
 
 
 class Clause(NamedTuple):
-    """Wherever in `domain` no premise is negative, the sum of `conclusion` is at least 0, or η if `strict`."""
+    """Where in `domain` no premise is negative, `conclusion` sums to at least 0, or η if `strict`."""
 
     condition: str
     domain: Region

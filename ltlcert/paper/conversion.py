@@ -41,7 +41,7 @@ class Relation:
 def icc_from_ibc(ibc: Certificate | Result) -> Certificate:
     """An ICC for safety, with η = 1, that is valid if the IBC is. Its functions are not polynomials.
 
-    T_i(x, y) is negative where x is in some level ℓ and y is outside the level that ℓ leads to in i + 1 steps.
+    T_i(x, y) is negative where x is in some level ℓ and y is outside the level i + 1 steps after ℓ.
     An IBC with k > 0 gives k − 1, and a plain barrier certificate gives a plain closure certificate.
     """
     source = certificate_in(ibc)

@@ -76,7 +76,7 @@ class Definition:
 
 
 def define(kind: Kind, model: Model, subject: Any, box: Any = None) -> Definition:
-    """`subject` is a set or a label, and for `ltl` a formula, a spec or an automaton of the bad behaviours."""
+    """`subject` is a set, and for `ltl` a formula, a spec or an automaton of the bad behaviours."""
     if not isinstance(model, Model):
         raise InputError(f"a Model is needed, not a {type(model).__name__}", hint="read a file with load()")
     system = model.system

@@ -32,7 +32,7 @@ _ON_AN_EDGE = re.compile(r"(?:base|step) (\d+) → (\d+)\b")
 
 
 class Programs:
-    """If the step function has this Lipschitz constant, x in a cell has x' within L·ε of the centre's image."""
+    """With a Lipschitz constant L, each x of a cell steps to within L·ε of the centre's image."""
 
     def __init__(self, grid: Grid, lipschitz: float) -> None:
         self.box, self._edges = grid.box, grid.edges()
@@ -97,7 +97,7 @@ class Programs:
             np.hstack([self._highs[mask, :count], rest]),
         )
         # A cell all of whose steps leave the box holds no state of a run that stays in it.
-        return Cells((lows + highs) / 2, (highs - lows) / 2).only((lows <= highs).all(axis=1))
+        return Cells((lows + highs) / 2, (highs - lows) / 2).only(np.asarray((lows <= highs).all(axis=1)))
 
 
 def _holds(duty: Obligation, components: Mapping[Component, Polynomial], cells: Cells | None) -> bool:

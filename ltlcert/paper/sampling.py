@@ -35,8 +35,8 @@ _RUNS = 16
 class BlackBox:
     """A step function with the labels of an automaton's propositions.
 
-    In `system` the next state is an input that ranges over `box`. So the proof rules give obligations in x and
-    x', and the samples say which pairs of the two can occur.
+    In `system` the next state is an input that ranges over `box`. So the proof rules give obligations in
+    x and x', and the samples say which pairs of the two can occur.
     """
 
     step: Callable[[Array], Any]

@@ -125,7 +125,7 @@ def _literal(definition: Definition, settings: Settings, pool: Pool) -> Result:
     if found.status is not Status.FOUND:
         return _failure(found, "")
     polynomials = {key: found.components[name] for key, name in names.items()}
-    statement = f"a floating-point solution ({found.detail}) that has not passed the exact checker, and proves nothing"
+    statement = f"a floating-point solution ({found.detail}); it is not checked, and proves nothing"
     return Result(
         Standing.CANDIDATE, statement, _certificate(definition, settings.k, polynomials, in_parts=False)
     )
@@ -161,6 +161,5 @@ def _certificate(d: Definition, k: int, polynomials: Mapping[Key, Polynomial], i
 
 def _failure(candidate: Candidate, where: str) -> Result:
     standing = Standing.TOO_LARGE if candidate.status is Status.TOO_LARGE else Standing.NOT_FOUND
-    return Result(
-        standing, f"no certificate{where}, so nothing is shown ({candidate.status}: {candidate.detail})"
-    )
+    reason = candidate.detail or candidate.status
+    return Result(standing, f"no certificate{where}, so nothing is shown ({reason})")

@@ -86,7 +86,7 @@ class Cover:
         return points[self._inside(self._table.at(points))]
 
     def inspect(self, c: Array, floor: float) -> Failure | None:
-        """None if every cell passes. Otherwise stop at samples with values below `floor`, or at the budget."""
+        """None if every cell passes. Otherwise stop at samples below `floor`, or at the budget."""
         table, cells = self._table, self.roots
         p = np.zeros(len(table.index))
         p[self._places] = self._expansion.matrix @ c

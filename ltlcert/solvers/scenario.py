@@ -27,15 +27,16 @@ _LEAST_MARGIN = 1e-6  # Ten times the tolerance to which HiGHS meets a constrain
 _MOST_UNKNOWNS, _MOST_MONOMIALS = 2_000, 4_000
 _FIRST_SAMPLES = 32
 _ROUNDS = 60
-_WORK = 60_000_000  # Cells times monomials. An entry of a linear program counts as `_ENTRY` of them.
-_ENTRY = 30
+_WORK_IN_A_SECOND = 20_000_000  # The unit of work is one monomial on one cell.
+_PROGRAM, _ENTRY = 200_000, 30  # The work of a linear program, and of each of its entries.
+_SECONDS = 4.0  # Estimated from the work.
 _CHECKER_WORK = 60_000  # Leaves times terms, over all witnesses. The checker needs about a second for it.
 
 
 def solve(
     obligations: list[Obligation], family: Family, effort: int = 0, solver: str | None = None
 ) -> Candidate:
-    """Look for components in `family` that meet every obligation. A unit of `effort` quadruples the budgets."""
+    """Look for components in `family` that meet every obligation. `effort` raises the budgets."""
     candidate = fit(obligations, family, effort, solver)
     if candidate.status is not Status.FOUND:
         return candidate
@@ -49,7 +50,7 @@ def solve(
                 f"`{obligation.name}` passes L·ε + δ ≤ 0 in floating point, but the exact test "
                 f"needs a smaller ε than {max(0, budget) // cost:,} cells give"
             )
-            return Candidate(Status.TOO_LARGE, candidate.margin, detail)
+            return Candidate(Status.TOO_LARGE, candidate.margin, detail, work=candidate.work)
         budget -= cost * (witness.axes.count(None) - 1)
         witnesses.append(witness)
     return replace(candidate, witnesses=tuple(witnesses))
@@ -96,23 +97,25 @@ def _rounds(
 ) -> Candidate:
     """Solve, test, and add the samples that the test turns up, until there are none."""
     rows = [cover.rows(cover.first_samples(_FIRST_SAMPLES)) for cover in covers]
-    work = 0
+    solving = 0
     for _ in range(_ROUNDS * patience):
         matrix = sparse.vstack([a for a, _ in rows], format="csr")
         c, margin = _best_margin(matrix, np.concatenate([b for _, b in rows]), solver)
+        solving += _PROGRAM + _ENTRY * matrix.nnz
+        seconds = (solving + sum(cover.work for cover in covers)) / _WORK_IN_A_SECOND
         if margin < _LEAST_MARGIN:
             detail = f"δ* is not negative on {matrix.shape[0]:,} samples, so no ε would pass L·ε + δ ≤ 0"
-            return Candidate(Status.NO_MARGIN, margin, detail)
+            return Candidate(Status.NO_MARGIN, margin, detail, work=seconds)
         failures = {i: found for i, cover in enumerate(covers) if (found := cover.inspect(c, margin / 2))}
         if not failures:
-            return Candidate(Status.FOUND, margin, solver, ansatz.rounded(c))
+            return Candidate(Status.FOUND, margin, "", ansatz.rounded(c), work=seconds)
         fresh = [covers[i].rows(failure.samples) for i, failure in failures.items() if len(failure.samples)]
-        work += _ENTRY * matrix.nnz
-        if not fresh or work + sum(cover.work for cover in covers) > _WORK * patience:
+        if not fresh or seconds > _SECONDS * patience:
             break
         rows += fresh
     worst = max(failures, key=lambda i: failures[i].slope)
-    return Candidate(Status.TOO_LARGE, margin, _shortfall(obligations[worst], failures[worst], margin))
+    detail = _shortfall(obligations[worst], failures[worst], margin)
+    return Candidate(Status.TOO_LARGE, margin, detail, work=seconds)
 
 
 def _best_margin(matrix: sparse.csr_array, constants: Array, solver: str) -> tuple[Array, float]:
