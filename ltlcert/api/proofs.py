@@ -1,0 +1,52 @@
+"""Proofs, to save and to check again."""
+
+from __future__ import annotations
+
+import os
+
+from ltlcert.base import limits
+from ltlcert.base.files import read_text, write_atomically
+from ltlcert.model.model import Model
+from ltlcert.proof import data
+from ltlcert.proof.encode import dumps
+from ltlcert.proof.verify import verify_text
+from ltlcert.report.facts import assumptions, requirement_text
+from ltlcert.report.statement import statement
+
+
+class Proof:
+    """A proof that the exact checker has accepted. `str` gives its claim in full."""
+
+    def __init__(self, proof: data.Proof) -> None:
+        self._core = proof
+
+    @property
+    def verdict(self) -> data.Verdict:
+        return self._core.verdict
+
+    @property
+    def assumptions(self) -> list[str]:
+        return assumptions(self._core)
+
+    def to_json(self) -> str:
+        return dumps([self._core])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a file for `verify`, all of it or nothing."""
+        write_atomically(path, self.to_json())
+
+    def __str__(self) -> str:
+        return statement(self._core)
+
+    def __repr__(self) -> str:
+        return f"<Proof, {self.verdict}: {requirement_text(self._core.claim)}>"
+
+
+def verify(
+    path: str | os.PathLike[str], model: Model | None = None, *, timeout: float = limits.VERIFY_SECONDS
+) -> list[Proof]:
+    """The proofs in a file, once all are checked, and shown to be about `model` if one is given.
+
+    Raises `Rejected` for a wrong proof, and `InputError` for a file that can't be read.
+    """
+    return [Proof(proof) for proof in verify_text(read_text(path, limits.PROOF_BYTES), model, timeout)]

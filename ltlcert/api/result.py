@@ -1,0 +1,163 @@
+"""The answer to one question, with every stage behind it."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import networkx as nx
+
+from ltlcert.api import stages
+from ltlcert.api.automata import Automaton
+from ltlcert.api.proofs import Proof
+from ltlcert.base.errors import InputError
+from ltlcert.base.files import write_atomically
+from ltlcert.logic.formula import Formula
+from ltlcert.model.bounding import initial_regions
+from ltlcert.model.interval import closure, hull, join
+from ltlcert.product.abstraction import Abstraction
+from ltlcert.product.graph import Product, Start
+from ltlcert.proof.data import Verdict
+from ltlcert.report.anatomy import Anatomy
+from ltlcert.report.facts import assumptions, requirement_text
+from ltlcert.report.record import record_of
+from ltlcert.report.text import outcome_text
+from ltlcert.search.outcome import Outcome
+from ltlcert.search.refinement import cut_by_labels
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """What `check` returns. `str` gives the command line's text, and in Jupyter it draws itself."""
+
+    def __init__(self, outcome: Outcome, model_name: str) -> None:
+        self._outcome, self._model_name = outcome, model_name
+
+    @property
+    def verdict(self) -> Verdict:
+        """It equals one of the strings "holds", "violated", "unknown" and "conditional"."""
+        return self._outcome.verdict
+
+    @property
+    def spec(self) -> str | None:
+        return self._outcome.claim.spec
+
+    @property
+    def formula(self) -> str | None:
+        """The formula as it was read, or None if an automaton was given."""
+        wanted = self._outcome.claim.requirement
+        return str(wanted) if isinstance(wanted, Formula) else None
+
+    @property
+    def seconds(self) -> float:
+        return self._outcome.seconds
+
+    @property
+    def assumptions(self) -> list[str]:
+        return assumptions(self._outcome.proof)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._outcome.warnings)
+
+    @property
+    def automaton(self) -> Automaton | None:
+        """That of the bad behaviours. None only if time ran out before it was built."""
+        return Automaton(self._outcome.automaton) if self._outcome.automaton else None
+
+    @cached_property
+    def partition(self) -> list[stages.Cell]:
+        """The cells of `product`."""
+        return stages.cells_of(self._product)
+
+    @cached_property
+    def product(self) -> nx.DiGraph:
+        """The product graph, with the flags `initial`, `accepting` and `live` on its nodes.
+
+        It is that of the proof. If the proof needed none, it is built on the labels alone.
+        """
+        return stages.graph_of(self._product)
+
+    @cached_property
+    def certificates(self) -> list[stages.Certificate]:
+        stage, findings, states = (
+            self._outcome.stage,
+            self._outcome.findings,
+            self._outcome.claim.system.states,
+        )
+        pairs = zip(stage.certificates, findings.margins) if stage and findings else ()
+        return [stages.certificate_of(certificate, margin, states) for certificate, margin in pairs]
+
+    @property
+    def counterexample(self) -> stages.Counterexample | None:
+        """The run that proves `violated`."""
+        return self._run if self._outcome.proof else None
+
+    @property
+    def suspect(self) -> stages.Counterexample | None:
+        """For `unknown`, a run that violates the formula in floating point and could not be proved to."""
+        return None if self._outcome.proof else self._run
+
+    @property
+    def proof(self) -> Proof | None:
+        return Proof(self._outcome.proof) if self._outcome.proof else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """This result's entry in the output of `--json`."""
+        return record_of(self._outcome)
+
+    def explain(self) -> str:
+        """The method, step by step, on this model."""
+        from ltlcert.report.explain import explanation
+
+        return explanation(self._outcome)
+
+    def figure(self) -> Figure:
+        from ltlcert.report.plots import overview_figure
+
+        return overview_figure(self._outcome)
+
+    def save_report(self, path: str | os.PathLike[str]) -> None:
+        """Write a self-contained HTML page."""
+        from ltlcert.report.page import report_html
+
+        write_atomically(path, report_html([self._outcome], self._model_name))
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            'a Result is neither true nor false, as it may be unknown: test result.verdict == "holds"'
+        )
+
+    def __str__(self) -> str:
+        return outcome_text(self._outcome)
+
+    def __repr__(self) -> str:
+        return f"<Result, {self.verdict}: {requirement_text(self._outcome.claim)}>"
+
+    def _repr_html_(self) -> str:
+        from ltlcert.report.page import outcome_fragment
+
+        return outcome_fragment(self._outcome)
+
+    @cached_property
+    def _run(self) -> stages.Counterexample | None:
+        trace = Anatomy(self._outcome).trace
+        return stages.counterexample_of(trace, self._outcome.claim.system.states) if trace else None
+
+    @cached_property
+    def _product(self) -> Product:
+        outcome, system = self._outcome, self._outcome.claim.system
+        if outcome.stage and outcome.verdict is not Verdict.VIOLATED:
+            return Anatomy(outcome).product
+        if outcome.automaton is None:
+            raise InputError("there is no product, as time ran out before the automaton was built")
+        regions, standing = initial_regions(system), outcome.journal.standing
+        box = hull([*(region.box for region in regions), *([standing.box] if standing else [])])
+        box = closure(tuple(join([side, hint or side]) for side, hint in zip(box, system.ranges)))
+        abstraction = Abstraction(system, outcome.claim.labels_of(outcome.automaton), box, system.input_box)
+        cut_by_labels(abstraction)
+        starts = [Start(state, region) for state in outcome.automaton.initial for region in regions]
+        return Product(abstraction, outcome.automaton, starts, outcome.options.prune, contained=False)

@@ -1,0 +1,118 @@
+"""The stages of a check as plain objects: cells, the product graph, certificates and counterexamples."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import networkx as nx
+from flint import fmpq
+
+from ltlcert.api.function import Function
+from ltlcert.model.writer import condition_text
+from ltlcert.product.graph import ANYWHERE, EXIT, Product
+from ltlcert.proof import data
+from ltlcert.report.trace import Ending, Trace
+
+if TYPE_CHECKING:
+    from ltlcert.search.numeric import Array
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The points of `box` that meet the `constraints`. Whether a face belongs to it is left out."""
+
+    box: Mapping[str, tuple[Fraction, Fraction]]
+    constraints: tuple[str, ...]
+    labels: Mapping[str, bool]
+    """Each label that is constant on the cell, with its truth."""
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The polynomials that rule out one accepting state, or the exit from the working box."""
+
+    target: int | str
+    rule: str
+    template: str
+    degree: int
+    k: int
+    margin: float
+    gammas: tuple[Fraction, ...] = field(repr=False)
+    functions: Mapping[str, Function] = field(repr=False)
+    """By name, such as `U_0^1` for level 0 and state 1, and `R`. A coupled `T` takes x and then y."""
+
+
+@dataclass(frozen=True, eq=False)
+class Counterexample:
+    """A run. `states` and `inputs` have a row for each step, in floating point."""
+
+    initial: Mapping[str, Fraction]
+    states: Array = field(repr=False)
+    inputs: Array = field(repr=False)
+    labels: tuple[frozenset[str], ...] = field(repr=False)
+    fails_at: int | None
+    """The step after which nothing can mend the requirement, if there is one."""
+    loop_start: int | None
+    period: int | None
+    """The labels repeat with this period from `loop_start` on, if they are shown to."""
+
+
+def cells_of(product: Product) -> list[Cell]:
+    abstraction, cells = product.abstraction, []
+    names, labels = abstraction.system.states, product.automaton.propositions
+    for leaf in abstraction.partition.leaves():
+        region, (true, false) = abstraction.partition.region(leaf), abstraction.letter(leaf)
+        box = {name: (_fraction(side.lo), _fraction(side.hi)) for name, side in zip(names, region.box)}
+        letter = {name: bool(true >> bit & 1) for bit, name in enumerate(labels) if (true | false) >> bit & 1}
+        cells.append(Cell(box, tuple(condition_text(c, names) for c in region.constraints), letter))
+    return cells
+
+
+def graph_of(product: Product) -> nx.DiGraph:
+    """A copy in which a node is (state, index of the cell), (sink, None) or ("exit", None)."""
+    index = {leaf: number for number, leaf in enumerate(product.abstraction.partition.leaves())}
+    names = {
+        (q, c): ("exit" if q == EXIT else q, None if c == ANYWHERE else index[c]) for q, c in product.graph
+    }
+    initial, live = {node for node, _ in product.initial}, product.live()
+    graph = nx.relabel_nodes(product.graph, names)
+    for node, name in names.items():
+        accepting = node[0] in product.automaton.accepting
+        graph.nodes[name].update(initial=node in initial, accepting=accepting, live=node in live)
+    return graph
+
+
+def certificate_of(certificate: data.Certificate, margin: fmpq, states: tuple[str, ...]) -> Certificate:
+    variables = {"T": (*states, *(f"{name}'" for name in states))}
+    shape = certificate.shape
+    return Certificate(
+        "exit" if certificate.target == EXIT else certificate.target,
+        str(shape.rule),
+        str(shape.template),
+        certificate.degree,
+        shape.k,
+        float(margin),
+        tuple(map(_fraction, certificate.gammas)),
+        {str(key): Function(p, variables.get(key.name, states)) for key, p in certificate.components.items()},
+    )
+
+
+def counterexample_of(trace: Trace, states: tuple[str, ...]) -> Counterexample:
+    import numpy as np
+
+    return Counterexample(
+        dict(zip(states, map(_fraction, trace.run.initial))),
+        np.array([row.state for row in trace.rows]),
+        np.array([[float(value) for value in row.inputs] for row in trace.rows]),
+        tuple(frozenset(row.labels) for row in trace.rows),
+        trace.last_step if trace.ending is Ending.PREFIX else None,
+        trace.loop_start,
+        trace.period,
+    )
+
+
+def _fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
