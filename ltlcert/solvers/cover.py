@@ -26,7 +26,7 @@ Array = NDArray[np.float64]
 
 _ROUNDING = 1e-10  # What a cell must pass by, so that it still does once the coefficients are rounded.
 _MOST_CELLS, _MOST_ENTRIES = 20_000, 3_000_000  # In one inspection: cells, and cells times monomials.
-_NEW_SAMPLES = 12
+_NEW_SAMPLES, _FURTHER = 4, 8  # Samples from each level of cells, and levels to go on for after the first.
 
 
 class Cells(NamedTuple):
@@ -92,6 +92,7 @@ class Cover:
         p[self._places] = self._expansion.matrix @ c
         p[0] += self._expansion.constant
         budget = len(cells.centres) + min(_MOST_CELLS, _MOST_ENTRIES // len(p))
+        samples, failure, further = np.zeros((0, cells.radii.shape[1])), None, _FURTHER
         while True:
             budget -= len(cells.centres)
             self.work += len(cells.centres) * len(p)
@@ -100,17 +101,21 @@ class Cover:
             fall = table.fall(terms)
             failing = terms[:, 0] - fall <= _ROUNDING
             if not failing.any():
-                return None
+                return failure
             cells, terms = cells.only(failing), terms[failing]
             exhausted = 2 * len(terms) > budget
-            samples = self._lowest(p, cells, terms, floor, anywhere=exhausted)
+            found = self._lowest(p, cells, terms, floor, anywhere=exhausted and not len(samples))
+            samples = np.unique(np.vstack([samples, found]), axis=0)
+            further -= bool(len(samples))
             if len(samples) or exhausted:
                 radii = cells.radii.max(axis=1).clip(min=_ROUNDING)
                 steepest = np.argmax(fall[failing] / radii)
-                return Failure(samples, float((fall[failing] / radii)[steepest]), float(radii[steepest]))
+                failure = Failure(samples, float((fall[failing] / radii)[steepest]), float(radii[steepest]))
+            if exhausted or further < 0:
+                return failure
             # The bound is exact for the linear part, so only the rest is a reason to halve an axis.
             shares = shares[failing] + table.shares(terms * (table.exponents.sum(axis=1) > 1))
-            cells = cells.halves(shares.argmax(axis=1))
+            cells = cells.halves((shares + 1e-9 * cells.radii).argmax(axis=1))
 
     def _meeting(self, cells: Cells) -> tuple[Cells, Array]:
         """The cells that may meet the domain, and how much each axis adds to doubt about its boundary."""

@@ -1,9 +1,9 @@
 """The scenario back end, after Oumer, Murali and Zamani (arXiv 2602.12436).
 
 A linear program minimises δ such that every obligation's polynomial is at least −δ at finitely many
-samples, with coefficients in [-1, 1]. Its solution is then put to the test L·ε + δ ≤ 0 on a cover of each
-domain, and the samples at which it does worst join the program. Once all cells pass, the test is repeated in
-exact arithmetic, and its cells are the witness. Every budget counts work, so results never depend on a clock.
+samples, with coefficients in [-1, 1]. A point near its solution is put to the test L·ε + δ ≤ 0 on a cover of
+each domain, and the samples at which it does worst join the program. Once all cells pass, the test is
+repeated in exact arithmetic, and its cells are the witness. Budgets count work, and never read a clock.
 """
 
 from __future__ import annotations
@@ -25,12 +25,14 @@ from ltlcert.solvers.template import Ansatz
 
 _LEAST_MARGIN = 1e-6  # Ten times the tolerance to which HiGHS meets a constraint.
 _MOST_UNKNOWNS, _MOST_MONOMIALS = 2_000, 4_000
-_FIRST_SAMPLES = 32
+_FIRST_SAMPLES = 64
+_SHARE = 0.6  # Of the best margin, which is all that a solution under test has to have.
 _ROUNDS = 60
 _WORK_IN_A_SECOND = 20_000_000  # The unit of work is one monomial on one cell.
 _PROGRAM, _ENTRY = 200_000, 30  # The work of a linear program, and of each of its entries.
 _SECONDS = 4.0  # Estimated from the work.
-_CHECKER_WORK = 60_000  # Leaves times terms, over all witnesses. The checker needs about a second for it.
+_CHECKER_WORK = 40_000  # Leaves times terms, over all witnesses. The checker needs about a second for it.
+_BUILDING_SECONDS = 3.0  # To build witnesses of that size.
 
 
 def solve(
@@ -50,10 +52,13 @@ def solve(
                 f"`{obligation.name}` passes L·ε + δ ≤ 0 in floating point, but the exact test "
                 f"needs a smaller ε than {max(0, budget) // cost:,} cells give"
             )
-            return Candidate(Status.TOO_LARGE, candidate.margin, detail, work=candidate.work)
+            return Candidate(
+                Status.TOO_LARGE, candidate.margin, detail, work=candidate.work + _BUILDING_SECONDS
+            )
         budget -= cost * (witness.axes.count(None) - 1)
         witnesses.append(witness)
-    return replace(candidate, witnesses=tuple(witnesses))
+    spent = _BUILDING_SECONDS * (4**effort - budget / _CHECKER_WORK)
+    return replace(candidate, witnesses=tuple(witnesses), work=candidate.work + spent)
 
 
 def fit(
@@ -97,15 +102,18 @@ def _rounds(
 ) -> Candidate:
     """Solve, test, and add the samples that the test turns up, until there are none."""
     rows = [cover.rows(cover.first_samples(_FIRST_SAMPLES)) for cover in covers]
-    solving = 0
+    c, solving = np.zeros(ansatz.size), 0
     for _ in range(_ROUNDS * patience):
         matrix = sparse.vstack([a for a, _ in rows], format="csr")
-        c, margin = _best_margin(matrix, np.concatenate([b for _, b in rows]), solver)
+        constants = np.concatenate([b for _, b in rows])
+        best, margin = _best_margin(matrix, constants, solver)
         solving += _PROGRAM + _ENTRY * matrix.nnz
         seconds = (solving + sum(cover.work for cover in covers)) / _WORK_IN_A_SECOND
         if margin < _LEAST_MARGIN:
             detail = f"δ* is not negative on {matrix.shape[0]:,} samples, so no ε would pass L·ε + δ ≤ 0"
             return Candidate(Status.NO_MARGIN, margin, detail, work=seconds)
+        margin *= _SHARE
+        c = c + _stride(matrix @ c + constants, matrix @ best + constants, margin) * (best - c)
         failures = {i: found for i, cover in enumerate(covers) if (found := cover.inspect(c, margin / 2))}
         if not failures:
             return Candidate(Status.FOUND, margin, "", ansatz.rounded(c), work=seconds)
@@ -114,7 +122,7 @@ def _rounds(
             break
         rows += fresh
     worst = max(failures, key=lambda i: failures[i].slope)
-    detail = _shortfall(obligations[worst], failures[worst], margin)
+    detail = _shortfall(obligations[worst], failures[worst], margin / 2)
     return Candidate(Status.TOO_LARGE, margin, detail, work=seconds)
 
 
@@ -132,10 +140,20 @@ def _best_margin(matrix: sparse.csr_array, constants: Array, solver: str) -> tup
     return c, float((matrix @ c + constants).min(initial=1.0))
 
 
-def _shortfall(obligation: Obligation, failure: Failure, margin: float) -> str:
-    needed = margin / max(failure.slope, margin)
+def _stride(old: Array, new: Array, level: float) -> float:
+    """The least t for which old + t·(new − old) is at least `level` in every entry, as `new` is.
+
+    The optimum leaps between far corners as samples are added. Going only this far averages them.
+    """
+    short = old < level
+    return float(((level - old[short]) / (new - old)[short]).max(initial=0.0))
+
+
+def _shortfall(obligation: Obligation, failure: Failure, floor: float) -> str:
+    """`floor` is −δ: the value below which a point would have become a sample."""
+    ending = "while samples were still raising δ" if len(failure.samples) else f"at ε = {failure.radius:.2g}"
     return (
-        f"L·ε + δ ≤ 0 fails on `{obligation.name}` with δ = {-margin:.2g} and L = {failure.slope:.2g}: "
-        f"it would need ε ≤ {needed:.2g}, and the budget ended at ε = {failure.radius:.2g} "
-        "(the whole domain has ε = 1)"
+        f"L·ε + δ ≤ 0 fails on `{obligation.name}` with δ = {-floor:.2g} and L = {failure.slope:.2g}: it "
+        f"would need ε ≤ {floor / max(failure.slope, floor):.2g} (the whole domain has ε = 1), "
+        f"and the budget ended {ending}"
     )

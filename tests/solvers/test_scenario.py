@@ -113,12 +113,22 @@ def test_the_true_neighbour_of_a_false_claim_gets_one():
 
 
 def test_a_failed_test_says_what_epsilon_it_needs(monkeypatch):
-    wanted = separating(disc(fmpq(1, 4)), disc(fmpq(27, 100), outside=True))
-    assert_checked(wanted, scenario.solve(wanted, Family(2)))
-    monkeypatch.setattr(scenario, "_ROUNDS", 1)
-    candidate = scenario.solve(wanted, Family(2))
-    needed, reached = re.search(r"need ε ≤ (\S+), .* ended at ε = (\S+) ", candidate.detail).groups()
+    ridge = (x - y) * (x - y) + fmpq(1, 100)
+    wanted = [
+        Obligation("ridge", Region(SQUARE), (Term(ONE, P, (ridge,)),), True),
+        Obligation("zero", Region(SQUARE), (Term(-ONE, P, (x * 0,)),), True),
+    ]
+    assert_checked(wanted, scenario.solve(wanted, Family(1)))
+    monkeypatch.setattr(cover, "_MOST_CELLS", 16)
+    candidate = scenario.solve(wanted, Family(1))
+    needed, reached = re.search(r"need ε ≤ (\S+) .* ended at ε = (\S+)", candidate.detail).groups()
     assert candidate.status is Status.TOO_LARGE and 0 < float(needed) < float(reached)
+
+
+def test_it_says_so_if_the_samples_had_not_settled(monkeypatch):
+    monkeypatch.setattr(scenario, "_ROUNDS", 1)
+    candidate = scenario.solve(separating(disc(fmpq(1, 4)), disc(fmpq(27, 100), outside=True)), Family(2))
+    assert candidate.status is Status.TOO_LARGE and "still raising δ" in candidate.detail
 
 
 def test_witnesses_are_kept_small(monkeypatch):
