@@ -128,12 +128,11 @@ def _black_box(step: Any, formula: str, ranges: Any, init: LabelLike, labels: An
     model = from_sympy(dict(zip(states, following)), init=init, inputs=inputs, labels=sets)
     if not all(inside(region.box, X) for region in initial_regions(model.system)):
         raise InputError("the initial set is not shown to lie in the ranges")
-    # The callables get their names only now, so that no set can be defined from their stand-ins.
-    automaton, meanings = automaton_of(
-        model.relabel({name: "true" for name in labels if name not in sets}), formula
-    )
+    # The formula's reader needs the callables' names. No condition may be built from these stand-ins.
+    automaton, _ = automaton_of(model.relabel({name: "true" for name in labels if name not in sets}), formula)
     chosen = [
-        labels[name] if callable(labels.get(name)) else meanings[name] for name in automaton.propositions
+        labels[name] if callable(labels.get(name)) else model.condition_of(name)
+        for name in automaton.propositions
     ]
     return BlackBox(step, model.system, automaton, chosen)
 

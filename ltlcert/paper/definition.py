@@ -9,6 +9,7 @@ from typing import Any
 
 import networkx as nx
 
+from ltlcert.api import automata
 from ltlcert.base import limits
 from ltlcert.base.errors import InputError, LimitError
 from ltlcert.certificates.flow import Arc
@@ -110,6 +111,8 @@ def define(kind: Kind, model: Model, subject: Any, box: Any = None) -> Definitio
 
 def automaton_of(model: Model, formula: Any) -> tuple[Automaton, Mapping[str, Condition]]:
     """The checker's own automaton of the bad behaviours, and the meaning of its propositions."""
+    if isinstance(formula, automata.Automaton):
+        formula = formula._core
     if not isinstance(formula, str | Automaton):
         raise InputError(f"a formula is a text or an Automaton, not a {type(formula).__name__}")
     claim = automaton_claim(model, formula) if isinstance(formula, Automaton) else claim_of(model, formula)

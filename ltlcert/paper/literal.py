@@ -25,10 +25,12 @@ from ltlcert.solvers.template import Ansatz, Expansion
 __all__ = ["refusal", "solve"]
 
 _SETTINGS: dict[str, dict[str, float | bool]] = {
-    "CLARABEL": {"max_threads": 1, "chordal_decomposition_enable": False},
+    # With γ = 1 the program has no interior, and Clarabel may stall at a good point. That point is wanted.
+    "CLARABEL": {"max_threads": 1, "chordal_decomposition_enable": False, "accept_unknown": True},
     "SCS": {"eps_abs": 1e-6, "eps_rel": 1e-6},
 }
 _MOST_UNKNOWNS = 200_000
+_RESIDUAL = 1e-3  # The most by which a candidate's identities may be off, as a share of η.
 
 _Block = tuple[Packed, list[int]]
 """A generator g, and the packed basis of its sum of squares."""
@@ -57,6 +59,9 @@ def solve(obligations: list[Obligation], family: Family, effort: int, solver: st
     if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         status = Status.NO_MARGIN if "infeasible" in problem.status else Status.FAILED
         return Candidate(status, detail=f"{solver} says {problem.status}")
+    eta = max(abs(expansion.constant) for expansion in expansions) or 1.0
+    if not np.max(problem.constraints[0].violation()) <= _RESIDUAL * eta:
+        return Candidate(Status.FAILED, detail=f"{solver} ran into numerical trouble")
     return Candidate(Status.FOUND, None, f"{solver} says {problem.status}", ansatz.rounded(c.value))
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from ltlcert.logic.automaton import Automaton
+from ltlcert.api.automata import Automaton
 from ltlcert.model.model import Model
 from ltlcert.model.sets import LabelLike
 from ltlcert.paper.definition import Kind

@@ -134,3 +134,8 @@ def test_lipschitz_estimates(function, box, constant):
 def test_bad_arguments(arguments, cause):
     with pytest.raises(InputError, match=cause):
         check("F G near", **arguments)
+
+
+def test_a_callable_label_can_not_be_part_of_a_condition():
+    with pytest.raises(InputError, match="near"):
+        check('G "near and x < 4"')

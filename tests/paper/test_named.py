@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from ltlcert import paper
+from ltlcert import paper, translate
 from ltlcert.base.errors import InputError
 from ltlcert.model.reader import loads
 from ltlcert.model.sets import Box
@@ -44,6 +44,11 @@ def test_closure_certificates(halving, search, true, false, method, standing):
 @pytest.mark.parametrize("unsafe", ["x in [1, 1.1]", "x in [0.5, 0.55]", "x in [0.25, 0.26]"])
 def test_no_level_hides_a_visit(halving, search, unsafe):
     assert search(halving, unsafe, degree=2, k=2).standing == "not found"
+
+
+def test_an_automaton_of_the_bad_behaviours_may_stand_for_the_formula(halving):
+    assert paper.cc_ltl(halving, translate("G F u", translator="builtin"), degree=2).standing == "accepted"
+    assert paper.cc_ltl(halving, translate("F G !u", translator="builtin"), degree=2).standing == "not found"
 
 
 def test_inputs_and_branches_count():
