@@ -45,11 +45,13 @@ def needed_flow(product: Product, target: int, shape: Shape) -> Flow:
     )
 
 
-def system_flow(starts: Sequence[Start], region: Region, confining: bool) -> Flow:
-    """The flow of the system alone within `region`. If `confining`, its goal is to leave the box."""
+def system_flow(starts: Sequence[Start], region: Region, parts: Sequence[Region], confining: bool) -> Flow:
+    """The flow of the system alone in `region`, which `parts` cover. If `confining`, its goal is the exit."""
     regions = dict.fromkeys(start.region for start in starts)
     entries = (Arc(0, EXIT, region),) if confining else ()
-    return Flow(tuple(Arc(0, 0, start) for start in regions), (Arc(0, 0, region),), entries)
+    return Flow(
+        tuple(Arc(0, 0, start) for start in regions), tuple(Arc(0, 0, part) for part in parts), entries
+    )
 
 
 def _arrivals(product: Product, entering: Iterable[tuple[Node, list[Node]]]) -> Box | None:

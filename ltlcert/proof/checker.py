@@ -14,7 +14,7 @@ from ltlcert.certificates.needs import needed_flow, system_flow
 from ltlcert.certificates.obligation import Obligation, arities
 from ltlcert.certificates.rules import Setting, obligations
 from ltlcert.certificates.shape import BARRIER, Component, Rule, Shape
-from ltlcert.logic.automaton import Automaton
+from ltlcert.logic.automaton import Automaton, Cube
 from ltlcert.logic.builtin import translate_builtin
 from ltlcert.logic.formula import negate, propositions
 from ltlcert.logic.inclusion import complement, missing_word
@@ -25,7 +25,8 @@ from ltlcert.model.region import Region
 from ltlcert.product.abstraction import Abstraction
 from ltlcert.product.graph import EXIT, Product, Start
 from ltlcert.product.letters import ANY_LETTER
-from ltlcert.proof.data import Certificate, Claim, Invariant, Loop, Proof, Run, Stage, Verdict
+from ltlcert.product.rays import Expanse
+from ltlcert.proof.data import Certificate, Claim, Escape, Invariant, Loop, Proof, Run, Stage, Tail, Verdict
 from ltlcert.proof.replay import Replay, Strand, merged, starts_of
 from ltlcert.proof.witness import Malformed, Witness, lower_bound
 
@@ -63,7 +64,7 @@ def check_proof(proof: Proof) -> Findings:
 
     if isinstance(tail, Stage):
         return _check_stage(replay, starts_of(strands), tail)
-    accepted = _accepts_tail(replay, strands, proof.lead.steps, tail)
+    accepted = replay.accepts(strands, _loop_letters(replay, strands, proof.lead.steps, tail))
     _require(accepted or not certain, "the run is not shown to violate the requirement")
     _require(certain or not accepted, "the enclosures' letters allow a bad behaviour")
     return Findings()
@@ -92,10 +93,19 @@ def product_of(replay: Replay, starts: Sequence[Start], stage: Stage) -> Product
 
 def check_invariant(setting: Setting, starts: Sequence[Start], region: Region, invariant: Invariant) -> None:
     """Check a barrier of the system alone. `region` is the working box under the earlier invariants."""
-    _require(invariant.gamma > 0, "an invariant's γ is not positive")
-    flow = system_flow(starts, region, invariant.confining)
-    duties = obligations(setting, EXIT, BARRIER, flow, [invariant.gamma])
+    duties = invariant_duties(setting, starts, region, invariant)
     _check_obligations("an invariant", duties, {INVARIANT: invariant.barrier}, invariant.witnesses)
+
+
+def invariant_duties(
+    setting: Setting, starts: Sequence[Start], region: Region, invariant: Invariant
+) -> list[Obligation]:
+    sides: list[tuple[Region | None, fmpq]] = [(region, invariant.gamma)]
+    if (patch := invariant.patch) is not None:
+        sides = [(region.cut(patch.where.negation), invariant.gamma), (region.cut(patch.where), patch.gamma)]
+    _require(all(gamma > 0 for _, gamma in sides), "an invariant's γ is not positive")
+    flow = system_flow(starts, region, [part for part, _ in sides if part], invariant.confining)
+    return obligations(setting, EXIT, BARRIER, flow, [gamma for part, gamma in sides if part])
 
 
 def invariant_constraints(invariants: Sequence[Invariant]) -> tuple[Inequality, ...]:
@@ -140,7 +150,7 @@ def _check_verdict(proof: Proof) -> None:
         _require(name in proof.claim.labels, f"the proposition {name!r} is not defined")
 
 
-def _check_run(claim: Claim, run: Run, steps: int, tail: Loop | Stage | None) -> None:
+def _check_run(claim: Claim, run: Run, steps: int, tail: Tail) -> None:
     system = claim.system
     starts_well = settle(system.initial, Region(point_box(run.initial)).decide) is True
     _require(starts_well, "the run does not start in the initial set")
@@ -169,17 +179,26 @@ def _checked_automaton(proof: Proof) -> Automaton:
     return automaton
 
 
-def _accepts_tail(replay: Replay, strands: Sequence[Strand], step: int, loop: Loop | None) -> bool:
+def _loop_letters(
+    replay: Replay, strands: Sequence[Strand], step: int, loop: Loop | Escape | None
+) -> list[Cube]:
+    """Letters, perhaps partly unknown, that the strands' runs repeat for ever from `step` on."""
     if loop is None or not strands:
-        return replay.accepts(strands, [ANY_LETTER])
+        return [ANY_LETTER]
     _require(loop.period > 0, "the loop's period is not positive")
-    start = merged(strands).widened(loop.box)
-    if start is None:
-        raise Rejected("the loop's box does not hold the end of the lead-in")
-    circuit = replay.circuit(start, step, loop.period)
+    start, misfit = merged(strands), "the loop's box does not hold the end of the lead-in"
+    if isinstance(loop, Escape):
+        _require(loop.expanse.holds(Expanse.around(start.region.box)), misfit)
+        letters, end = replay.flight(loop.expanse, loop.period, start.bits)
+        _require(loop.expanse.holds(end), "the loop's set does not return into itself")
+        return letters
+    widened = start.widened(loop.box)
+    if widened is None:
+        raise Rejected(misfit)
+    circuit = replay.circuit(widened, step, loop.period)
     if circuit is None or not inside(circuit[1], loop.box):
         raise Rejected("the loop's set does not return into itself")
-    return replay.accepts(strands, circuit[0])
+    return circuit[0]
 
 
 def _check_stage(replay: Replay, starts: Sequence[Start], stage: Stage) -> Findings:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -12,11 +13,12 @@ from ltlcert.certificates.flow import Flow
 from ltlcert.certificates.shape import Component, Shape
 from ltlcert.logic.automaton import Automaton
 from ltlcert.logic.formula import Formula
-from ltlcert.model.conditions import Condition
+from ltlcert.model.conditions import Condition, Inequality
 from ltlcert.model.interval import Box, hull, point_box
 from ltlcert.model.polynomial import Polynomial
 from ltlcert.model.system import System
 from ltlcert.product.partition import Cuts
+from ltlcert.product.rays import Expanse
 from ltlcert.proof.witness import Witness
 
 Point = tuple[fmpq, ...]
@@ -55,6 +57,13 @@ class Certificate:
     witnesses: tuple[Witness, ...]
 
 
+class Patch(NamedTuple):
+    """Another γ for the states at which an inequality holds."""
+
+    where: Inequality
+    gamma: fmpq
+
+
 @dataclass(frozen=True)
 class Invariant:
     """B ≤ 0 while the run has not yet left the working box. If `confining`, it also never leaves."""
@@ -63,6 +72,7 @@ class Invariant:
     gamma: fmpq
     confining: bool
     witnesses: tuple[Witness, ...]
+    patch: Patch | None = None
 
 
 @dataclass(frozen=True)
@@ -85,6 +95,17 @@ class Loop:
 
     box: Box
     period: int
+
+
+@dataclass(frozen=True)
+class Escape:
+    """An unbounded box that holds the enclosures, and returns into itself after `period` steps."""
+
+    expanse: Expanse
+    period: int
+
+
+Tail = Loop | Escape | Stage | None
 
 
 @dataclass(frozen=True)
@@ -129,4 +150,4 @@ class Proof:
     automaton: Automaton | None
     run: Run | None
     lead: Lead
-    tail: Loop | Stage | None
+    tail: Tail

@@ -17,7 +17,21 @@ from ltlcert.model.polynomial import Monomial, Polynomial
 from ltlcert.model.region import Region
 from ltlcert.model.system import System
 from ltlcert.product.graph import EXIT
-from ltlcert.proof.data import Certificate, Claim, Invariant, Lead, Loop, Point, Proof, Run, Stage, Verdict
+from ltlcert.product.rays import Expanse, Ray
+from ltlcert.proof.data import (
+    Certificate,
+    Claim,
+    Escape,
+    Invariant,
+    Lead,
+    Loop,
+    Patch,
+    Point,
+    Proof,
+    Run,
+    Stage,
+    Verdict,
+)
 from ltlcert.proof.encode import FORMAT, STAYS_IN_BOX, VERSION
 from ltlcert.proof.fields import Field
 from ltlcert.proof.witness import Multiplier, Squares, Subdivision, Witness
@@ -48,8 +62,9 @@ def _proof(field: Field) -> Proof:
     assumed = bool([assumption.text(STAYS_IN_BOX) for assumption in field["assumptions"].items(most=1)])
     loop = field["loop"].optional(lambda f: Loop(_box(f["box"], n), f["period"].whole(0, limits.STEPS)))
     stage = field["stage"].optional(lambda f: _stage(f, n, m, assumed))
-    if loop and stage:
-        field["loop"].fail("null in a proof that has a stage")
+    escape = field["escape"].optional(lambda f: _escape(f, n))
+    if sum(tail is not None for tail in (loop, escape, stage)) > 1:
+        field.fail("a proof with at most one of 'loop', 'escape' and 'stage'")
     if assumed and not stage:
         field["assumptions"].fail("empty in a proof that has no stage")
     lead = field["lead"]
@@ -64,7 +79,7 @@ def _proof(field: Field) -> Proof:
             lead["zonotope"].flag(),
             lead["bits"].whole(1, limits.PRECISION_BITS),
         ),
-        loop or stage,
+        loop or escape or stage,
     )
 
 
@@ -131,6 +146,13 @@ def _run(field: Field, n: int, m: int) -> Run:
     return Run(_point(field["initial"], n), prefix, loop)
 
 
+def _escape(field: Field, n: int) -> Escape:
+    sides = tuple(
+        Ray(*(end.optional(Field.rational) for end in side.items(2))) for side in field["box"].items(n)
+    )
+    return Escape(Expanse(sides), field["period"].whole(0, limits.STEPS))
+
+
 def _stage(field: Field, n: int, m: int, assumed: bool) -> Stage:
     return Stage(
         _box(field["box"], n),
@@ -145,9 +167,9 @@ def _stage(field: Field, n: int, m: int, assumed: bool) -> Stage:
 
 def _invariant(field: Field, n: int) -> Invariant:
     witnesses = tuple(map(_witness, field["witnesses"].items()))
-    return Invariant(
-        _polynomial(field["barrier"], n), field["gamma"].rational(), field["confining"].flag(), witnesses
-    )
+    patch = field["patch"].optional(lambda f: Patch(_inequality(f.items(2)[0], n), f.items(2)[1].rational()))
+    barrier, gamma = _polynomial(field["barrier"], n), field["gamma"].rational()
+    return Invariant(barrier, gamma, field["confining"].flag(), witnesses, patch)
 
 
 def _certificate(field: Field, n: int) -> Certificate:

@@ -12,7 +12,7 @@ from ltlcert.model.conditions import Condition, Inequality
 from ltlcert.model.interval import Box
 from ltlcert.model.piecewise import Expression
 from ltlcert.model.polynomial import Polynomial
-from ltlcert.proof.data import Certificate, Claim, Invariant, Loop, Point, Proof, Run, Stage
+from ltlcert.proof.data import Certificate, Claim, Escape, Invariant, Loop, Point, Proof, Run, Stage
 from ltlcert.proof.witness import Squares, Witness
 
 FORMAT, VERSION = "ltlcert-proof", 1
@@ -52,6 +52,7 @@ def _proof(proof: Proof) -> dict[str, Json]:
             "bits": lead.bits,
         },
         "loop": {"box": _box(tail.box), "period": tail.period} if isinstance(tail, Loop) else None,
+        "escape": _escape(tail) if isinstance(tail, Escape) else None,
         "stage": _stage(tail) if isinstance(tail, Stage) else None,
     }
 
@@ -91,6 +92,11 @@ def _run(run: Run) -> Json:
     }
 
 
+def _escape(escape: Escape) -> Json:
+    sides = [[None if end is None else str(end) for end in side] for side in escape.expanse.sides]
+    return {"box": sides, "period": escape.period}
+
+
 def _stage(stage: Stage) -> Json:
     return {
         "box": _box(stage.box),
@@ -106,6 +112,7 @@ def _invariant(invariant: Invariant) -> Json:
     return {
         "barrier": _polynomial(invariant.barrier),
         "gamma": str(invariant.gamma),
+        "patch": invariant.patch and [_condition(invariant.patch.where), str(invariant.patch.gamma)],
         "confining": invariant.confining,
         "witnesses": [_witness(witness) for witness in invariant.witnesses],
     }

@@ -14,6 +14,7 @@ from ltlcert.model.region import Region
 from ltlcert.model.system import System
 from ltlcert.product.graph import Start
 from ltlcert.product.letters import letter_of
+from ltlcert.product.rays import Expanse
 from ltlcert.product.tube import Enclosure, halved
 from ltlcert.proof.data import Lead, Run
 
@@ -80,6 +81,14 @@ class Replay:
                 return None
             enclosure = image
         return letters, enclosure.core_needed_in(start)
+
+    def flight(self, start: Expanse, period: int, bits: int) -> tuple[list[Cube], Expanse]:
+        """The letters of `period` steps from an unbounded box, and such a box around their end."""
+        letters = []
+        for _ in range(period):
+            letters.append(letter_of(start, self.labels))
+            start = start.image(self.system, self.lasting_inputs, bits)
+        return letters, start
 
     def accepts(self, strands: Sequence[Strand], loop: Sequence[Cube]) -> bool:
         """Whether the automaton accepts when the strands go on with the letters of `loop` for ever."""

@@ -10,8 +10,8 @@ from ltlcert.logic.automaton import Automaton
 from ltlcert.logic.formula import negate, quoted
 from ltlcert.logic.render import to_text
 from ltlcert.model.interval import hull
-from ltlcert.model.writer import condition_text, model_text
-from ltlcert.proof.data import Claim, Loop, Verdict
+from ltlcert.model.writer import condition_text, model_text, number_text
+from ltlcert.proof.data import Claim, Escape, Loop, Verdict
 from ltlcert.report.anatomy import Anatomy, Snapshot
 from ltlcert.report.explain_certificate import certificate_section
 from ltlcert.report.explain_product import product_sections
@@ -53,6 +53,8 @@ def sections_of(anatomy: Anatomy) -> Iterator[Section]:
         yield Section("Enclosures, step by step", list(_lead_in(anatomy)))
     if proof and isinstance(proof.tail, Loop) and anatomy.circuit:
         yield Section("A set that returns into itself", list(_loop(anatomy)))
+    if proof and isinstance(proof.tail, Escape):
+        yield Section("An unbounded box that returns into itself", list(_escape(anatomy, proof.tail)))
     if stage:
         yield from product_sections(anatomy, stage)
         for index in range(min(len(stage.certificates), _MOST_CERTIFICATES)):
@@ -147,6 +149,18 @@ def _loop(anatomy: Anatomy) -> Iterator[Block]:
     yield _snapshot_table(anatomy, anatomy.circuit, with_states=False)
 
 
+def _escape(anatomy: Anatomy, escape: Escape) -> Iterator[Block]:
+    yield (
+        f"The last enclosure lies in this unbounded box. After {counted(escape.period, 'step')}, its image "
+        "lies inside it again. By induction, what follows reads the letters of these steps for ever."
+    )
+    sides = [
+        f"{'-∞' if lo is None else number_text(lo, 6)} ≤ {name} ≤ {'∞' if hi is None else number_text(hi, 6)}"
+        for name, (lo, hi) in zip(anatomy.claim.system.states, escape.expanse.sides)
+    ]
+    yield some_of(sides, 6)
+
+
 def _snapshot_table(anatomy: Anatomy, snapshots: list[Snapshot], with_states: bool) -> list[str]:
     rows = [["step", "automaton", "letter", "within"]]
     for step, boxes, letters, states in snapshots:
@@ -171,7 +185,7 @@ def _conclusion(anatomy: Anatomy) -> Iterator[Block]:
     elif proof.run:
         rest = "those letters repeated for ever" if proof.tail else "whatever letters follow"
         yield f"From the states in the last row of the enclosures, the automaton accepts {rest}."
-    elif anatomy.circuit:
+    elif proof.tail:
         yield (
             "On those letters, repeated for ever, the automaton can't visit an accepting state infinitely "
             "often."

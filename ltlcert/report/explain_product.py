@@ -65,7 +65,9 @@ def _working_box(anatomy: Anatomy, stage: Stage) -> Iterator[Block]:
             "at most 0. The rest of the box is left out from here on."
         )
         lines = [
-            f"γ = {number_text(i.gamma, 8)}, B = {polynomial_text(i.barrier, names, DIGITS)}"
+            f"γ = {number_text(i.gamma, 8)}"
+            + (f" ({number_text(i.patch.gamma, 8)} near an equilibrium)" if i.patch else "")
+            + f", B = {polynomial_text(i.barrier, names, DIGITS)}"
             for i in invariants
         ]
         yield some_of([shortened(line) for line in lines], 5)

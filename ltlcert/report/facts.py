@@ -11,7 +11,7 @@ from ltlcert.model.interval import Box
 from ltlcert.model.writer import box_text, polynomial_text
 from ltlcert.product.graph import EXIT
 from ltlcert.proof.checker import Findings
-from ltlcert.proof.data import Claim, Loop, Proof, Stage
+from ltlcert.proof.data import Claim, Escape, Loop, Proof, Stage
 
 Fact = tuple[str, str]
 
@@ -38,8 +38,12 @@ def reasons(proof: Proof, findings: Findings) -> Iterator[Fact]:
     if proof.run is None and (lead.steps or not isinstance(tail, Stage)):
         parts = f", from {2**lead.halvings} parts of the initial set" if lead.halvings else ""
         first = f"{kind} around all runs for {counted(lead.steps, 'step')}{parts}"
-        if isinstance(tail, Loop):
-            yield "enclosures", f"{first}, then a set that maps into itself in {counted(tail.period, 'step')}"
+        if isinstance(tail, Loop | Escape):
+            shape = "a set" if isinstance(tail, Loop) else "an unbounded box"
+            yield (
+                "enclosures",
+                f"{first}, then {shape} that maps into itself in {counted(tail.period, 'step')}",
+            )
             yield "product", "their letters leave the automaton no accepting cycle"
         else:
             yield "enclosures", first + ("" if tail else ", after which the automaton can't accept")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ltlcert.model.interval import Interval, point_box
 from ltlcert.model.points import holds_at
 from ltlcert.model.region import Region
-from ltlcert.proof.data import Claim, Loop, Point, Run
+from ltlcert.proof.data import Claim, Escape, Loop, Point, Run
 from ltlcert.search.outcome import Outcome
 
 _LONGEST_UNPROVED = 4096
@@ -54,7 +54,7 @@ def trace_of(outcome: Outcome) -> Trace | None:
         return Trace(suspect.run, Ending.UNPROVED, rows_of(outcome.claim, suspect.run, length), length - 1)
     if proof is None or proof.run is None:
         return None
-    start, period = proof.lead.steps, proof.tail.period if isinstance(proof.tail, Loop) else None
+    start, period = proof.lead.steps, proof.tail.period if isinstance(proof.tail, Loop | Escape) else None
     ending = Ending.PREFIX if proof.tail is None else Ending.CYCLE if period else Ending.TAIL
     length = max(1, start if proof.tail is None else start + (period or _GLIMPSE))
     rows = rows_of(outcome.claim, proof.run, length, 2 * proof.lead.bits)

@@ -42,7 +42,7 @@ class Sparsity(Enum):
 
 RULES = {Rule.RANKING: 1.0, Rule.UNREACHABLE: 1.5, Rule.CLOSURE: 12.0}
 TEMPLATES = {Template.SEPARABLE: 1.0, Template.COUPLED: 8.0}
-DEGREES = {1: 1.6, 2: 1.0, 3: 3.0, 4: 1.2, 6: 1.5, 8: 3.0}
+DEGREES = {1: 2.5, 2: 1.0, 3: 3.0, 4: 1.2, 6: 1.5, 8: 3.0}
 LEVELS = {0: 1.0, 1: 5.0, 2: 7.0, 3: 16.0}
 GRAINS = {Grain.WHOLE: 1.2, Grain.LABELS: 1.0, Grain.FINE: 2.0, Grain.FINER: 3.0}
 EFFORTS = {0: 1.0, 1: 3.0}

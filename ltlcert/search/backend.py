@@ -62,12 +62,16 @@ def solve_all(
             quest.pool.cancel(future)
 
 
+def gamma_of(quest: Quest, choice: Gamma) -> fmpq:
+    decay, pace = quest.survey.rates
+    excess = from_float(math.expm1(choice.decay * decay + choice.pace * pace))
+    return 1 + shortest_between(excess * 15 / 16, excess * 17 / 16)
+
+
 def gammas_for(quest: Quest, choice: Gamma, steps: Sequence[Arc]) -> tuple[fmpq, ...]:
     if quest.options.gamma is not None:
         return (quest.options.gamma,) * len(steps)
-    decay, pace = quest.survey.rates
-    excess = from_float(math.expm1(choice.decay * decay + choice.pace * pace))
-    gamma = 1 + shortest_between(excess * 15 / 16, excess * 17 / 16)
+    gamma = gamma_of(quest, choice)
     if not choice.local:
         return (gamma,) * len(steps)
     return tuple(

@@ -22,7 +22,6 @@ from ltlcert.proof.checker import Rejected, check_certificate
 from ltlcert.proof.data import Certificate
 from ltlcert.search.attempts import Attempt, attempts
 from ltlcert.search.backend import gammas_for, size_of, solve_all
-from ltlcert.search.equilibria import equilibria
 from ltlcert.search.frame import Frame
 from ltlcert.search.journal import Trial
 from ltlcert.search.lanes import Lane
@@ -80,8 +79,10 @@ class _Agenda:
 
     def __init__(self, frame: Frame) -> None:
         self.frame, self.size = frame, size_of(frame.quest)
-        self._rests = equilibria(frame.quest.simulator.step, frame.setting.box, frame.setting.inputs)
         self._queues: dict[int, list[tuple[float, int, Attempt]]] = {}
+        self._parked: list[tuple[int, tuple[float, int, Attempt]]] = []
+        """Attempts that wait for the graph to change."""
+        self._elapsed = 0.0
         self._made: set[tuple[object, ...]] = set()
         self._known: dict[Flow, _Merged] = {}
         self._needed: dict[tuple[object, ...], Flow] = {}
@@ -95,30 +96,37 @@ class _Agenda:
             queues = {
                 target: queue for target in self.frame.product.targets() if (queue := self._queue(target))
             }
-            if not queues:
-                break
-            target = min(queues, key=lambda t: queues[t][0][:2])
-            rank, order, attempt = heapq.heappop(queues[target])
-            if quest.options.refines and rank < _LONGEST_SECONDS:
-                heapq.heappush(queues[target], (rank * _RETRY, order, attempt))
+            target = min(queues, key=lambda t: queues[t][0][:2], default=None)
+            if target is None or (self.frame.is_refining and queues[target][0][0] > 0.5 + 3 * self._elapsed):
+                if jobs or not (self.frame.is_refining or self._version != self.frame.version):
+                    break
+                # Wait for a finer graph, rather than race on to costly attempts on one that is too coarse.
+                yield self._passing(0.03 + self.frame.graph_cost / 4)
+                continue
+            entry = rank, order, attempt = heapq.heappop(queues[target])
             merged = yield from self._flow(target, attempt)
             seconds = attempt.seconds(self.size, len(merged.flow.steps) + 2)
             job = _Job(target, attempt, merged.flow, gammas_for(quest, attempt.gamma, merged.flow.steps))
             key = (target, *attempt[:4], merged.number, job.gammas)
             if merged.hopeless or key in self._made or (seconds > _LONGEST_SECONDS and self._made):
-                # Let refinement catch up, rather than race on to costly attempts on a graph that is too coarse.
-                seconds = min(seconds, 0.05) / 4 if self.frame.is_refining else 1e-4
-                yield seconds
+                self._parked.append((target, entry))
+                yield 5e-5
             else:
+                self._parked.append((target, (rank * _RETRY, order, attempt)))
                 self._made.add(key)
                 jobs.append(job)
-            self._since_renewal += seconds
+                self._passing(seconds)
         return jobs
 
     def hurry(self, job: _Job) -> None:
         """Repeat at once an attempt that succeeded on a graph which has changed since."""
         heapq.heappush(self._queue(job.target), (0.01, -1, job.attempt))
         self._since_renewal = float("inf")
+
+    def _passing(self, seconds: float) -> float:
+        self._elapsed += seconds
+        self._since_renewal += seconds
+        return seconds
 
     def _queue(self, target: int) -> list[tuple[float, int, Attempt]]:
         if target not in self._queues:
@@ -130,7 +138,7 @@ class _Agenda:
     def _renew(self) -> None:
         """Follow the graph as it changes, but not so closely that merging costs more than solving."""
         frame = self.frame
-        due = self._since_renewal > 8 * frame.graph_cost or len(frame.certificates) != self._certificates
+        due = self._since_renewal > 4 * frame.graph_cost or len(frame.certificates) != self._certificates
         if frame.version != self._version and due:
             self._version, self._certificates, self._since_renewal = (
                 frame.version,
@@ -139,6 +147,9 @@ class _Agenda:
             )
             self._needed.clear()
             self._merged.clear()
+            while self._parked:
+                target, entry = self._parked.pop()
+                heapq.heappush(self._queues[target], entry)
 
     def _flow(self, target: int, attempt: Attempt) -> Generator[float, None, _Merged]:
         frame, shape = self.frame, attempt.shape
@@ -147,13 +158,15 @@ class _Agenda:
             if kind not in self._needed:
                 self._needed[kind] = needed_flow(frame.product, target, shape)
             starts = () if frame.lead.steps else initial_regions(frame.quest.system)
-            flow = merge(self._needed[kind], attempt.grain, frame.label_cells, starts, self._rests)
+            flow = merge(self._needed[kind], attempt.grain, frame.label_cells, starts, frame.rests)
             if flow.arrivals is None and not shape.is_barrier:  # Nothing arrives, so any Y will do.
                 flow = replace(flow, arrivals=point_box(side.lo for side in frame.setting.box))
             if flow not in self._known:
                 runs = frame.quest.survey.runs_from(frame.lead.steps)
+                # `closure` can in principle tell that an equilibrium is out of reach, so it may be asked for.
+                rests = frame.rests[:, :0] if frame.quest.options.rule is Rule.CLOSURE else frame.rests
                 self._known[flow] = _Merged(
-                    flow, len(self._known), hopeless(flow, target, shape.rule, self._rests, runs)
+                    flow, len(self._known), hopeless(flow, target, shape.rule, rests, runs)
                 )
             self._merged[*kind, attempt.grain] = self._known[flow]
             yield 2 * frame.graph_cost + 2e-3

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ltlcert.model.interval import Box
+from ltlcert.model.conditions import Inequality, positive
+from ltlcert.model.interval import Box, Interval
+from ltlcert.model.polynomial import Polynomial
+from ltlcert.model.region import Region
+from ltlcert.model.rounding import dyadic, from_float
 from ltlcert.search.numeric import Array, Stepper
 
 _MOST_STATES, _ITERATIONS, _GUESSES = 24, 20, 48
@@ -29,3 +33,24 @@ def equilibria(step: Stepper, box: Box, inputs: Box) -> Array:
         x = x[:, np.abs((step(x, w) - x) / widths).max(axis=0) <= 1e-9 * speed]
     _, firsts = np.unique(np.round((x - lows) / widths, 3), axis=1, return_index=True)
     return x[:, np.sort(firsts)]
+
+
+def speck(point: Array, within: Box) -> Box:
+    """A box around a point known in floating point, tiny in comparison with `within`."""
+    centres, pads = map(from_float, point), (side.radius / 10**6 for side in within)
+    return tuple(Interval(centre - pad, centre + pad) for centre, pad in zip(centres, pads))
+
+
+def holds_near(region: Region, point: Array) -> bool:
+    return region.meet(Region(speck(point, region.box))) is not None
+
+
+def outside_ball(centre: Array, widths: Array, level: float) -> Inequality:
+    """About Σ ((x − centre) / width)² ≥ level, in short numbers."""
+    squares = Polynomial.constant(-dyadic(level, level / 64))
+    for v, (c, width) in enumerate(zip(centre, widths)):
+        offset = Polynomial.variable(v) - dyadic(c, width * level**0.5 / 64)
+        squares += offset * offset * dyadic(width**-2, width**-2 / 64)
+    inequality = positive(squares, strict=False)
+    assert isinstance(inequality, Inequality)
+    return inequality

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ltlcert.certificates.rules import Setting
 from ltlcert.model.interval import Box, hull
@@ -15,6 +17,9 @@ from ltlcert.search.journal import Obstacle, Standing
 from ltlcert.search.lanes import Lane
 from ltlcert.search.quest import Quest
 from ltlcert.search.refinement import Refiner, cut_by_labels
+
+if TYPE_CHECKING:
+    from ltlcert.search.numeric import Array
 
 _MOST_CELLS, _MOST_EDGES = 120_000, 1_500_000
 
@@ -53,16 +58,29 @@ class Frame:
         self.version = 0
         """Counts changes to the graph."""
         self.done = self.is_refining = False
+        self.is_superseded = False
+        """Whether a frame with one more invariant has been started."""
         self._offered_conditional = False
         self._rebuild()
 
     @property
     def idle(self) -> bool:
-        return self.done or self.quest.finished
+        return self.done or self.is_superseded
 
     @property
     def graph_cost(self) -> float:
-        return 2e-4 + 1.5e-5 * len(self.product.graph) + 3.5e-6 * self.product.edge_count
+        return (
+            2e-4
+            + 1.5e-5 * len(self.product.graph)
+            + (2e-6 + 1.5e-6 * self.quest.system.dimension) * self.product.edge_count
+        )
+
+    @cached_property
+    def rests(self) -> Array:
+        """Equilibria in the box, as columns."""
+        from ltlcert.search.equilibria import equilibria
+
+        return equilibria(self.quest.simulator.step, self.setting.box, self.setting.inputs)
 
     def adopt(self, certificate: Certificate) -> bool:
         """Use a checked certificate, if it covers what the graph needs now."""
@@ -92,6 +110,7 @@ class Frame:
         partition, self.is_refining = self.abstraction.partition, True
         per_cell = self.quest.step_cost * self.abstraction.slices ** len(self.setting.inputs)
         per_cell += 1.2e-4 + sum(4e-5 * len(c.form.terms) for c in self.abstraction.invariants)
+        price, paid = max(1.0, self.quest.system.dimension - 2.0), 0.0  # Cells help less in many dimensions.
         while not self.idle and len(partition) < _MOST_CELLS and self.product.edge_count < _MOST_EDGES:
             self.quest.journal.say(f"refining {len(partition):,} cells")
             made = refiner.refine(self.product)
@@ -99,7 +118,10 @@ class Frame:
                 break
             self._rebuild()
             yield from self.conclusions()
-            yield 2 * made * per_cell + self.graph_cost
+            # A round can't be interrupted, and costs at least as much as the one before, so that is paid ahead.
+            cost = price * (2 * made * per_cell + self.graph_cost)
+            yield max(0.0, cost - paid) + cost
+            paid = cost
         self.is_refining = False
 
     def _rebuild(self) -> None:

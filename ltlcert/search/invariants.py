@@ -1,35 +1,28 @@
-"""Facts about the system alone: conserved quantities, and proofs that runs stay in a box."""
+"""Facts about the system alone that need no solver: conserved quantities, and boxes that hold their image."""
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
 from flint import fmpq, fmpq_mat
 
-from ltlcert.certificates.needs import system_flow
 from ltlcert.certificates.obligation import Obligation
-from ltlcert.certificates.rules import Setting, obligations
-from ltlcert.certificates.shape import BARRIER, Template
+from ltlcert.certificates.rules import Setting
 from ltlcert.model.conditions import Inequality, positive
 from ltlcert.model.interval import join
 from ltlcert.model.polynomial import ONE, Polynomial
 from ltlcert.model.region import Region
-from ltlcert.product.graph import EXIT, Start
+from ltlcert.product.graph import Start
 from ltlcert.product.tube import halved
-from ltlcert.proof.checker import INVARIANT, Rejected, check_invariant, invariant_constraints
+from ltlcert.proof.checker import INVARIANT, invariant_constraints, invariant_duties
 from ltlcert.proof.data import Invariant
 from ltlcert.proof.witness import Multiplier, Squares, Witness, lower_bound
-from ltlcert.search.frame import Frame
-from ltlcert.search.journal import Trial
 from ltlcert.solvers.family import Family
-from ltlcert.solvers.outcome import Status
 from ltlcert.solvers.subdivision import subdivide
 
 _MOST_MONOMIALS, _MOST_BRANCHES, _MOST_LEAVES = 130, 8, 200
-_LONGEST_ATTEMPT = 20.0
 
 
 def conserved(setting: Setting, starts: Sequence[Start]) -> tuple[Invariant, ...]:
@@ -56,43 +49,6 @@ def face_by_face(setting: Setting, starts: Sequence[Start], earlier: Sequence[In
     return _by_subdivision(setting, starts, earlier, Polynomial.constant(-1), confining=True)
 
 
-def confining_barrier(frame: Frame) -> Generator[float, None, Invariant | None]:
-    """Search for a barrier that keeps runs inside the frame's box."""
-    from ltlcert.search.attempts import attempts
-    from ltlcert.search.backend import gammas_for, size_of, solve_all
-    from ltlcert.search.merging import Grain
-
-    quest, setting, size = frame.quest, frame.setting, size_of(frame.quest)
-    region = Region(setting.box, invariant_constraints(frame.invariants))
-    flow = system_flow(frame.starts, region, confining=True)
-    plain = replace(quest.options, template=Template.SEPARABLE, k=0, degree=None, gamma=None)
-    for _, attempt in attempts(plain, size, terminal=True):
-        if attempt.grain is not Grain.WHOLE or attempt.gamma.local or not any(attempt.gamma):
-            continue
-        if frame.idle or EXIT not in frame.product.targets() or attempt.seconds(size, 3) > _LONGEST_ATTEMPT:
-            return None
-        quest.journal.say(f"barrier around the working box: degree {attempt.degree}")
-        (gamma,) = gammas_for(quest, attempt.gamma, flow.steps)
-        duties = obligations(setting, EXIT, BARRIER, flow, [gamma])
-        with closing(solve_all(quest, [(attempt, duties)])) as events:
-            for event in events:
-                if isinstance(event, float):
-                    yield event
-                    continue
-                found = event[1]
-                quest.journal.trials.append(
-                    Trial(EXIT, BARRIER, attempt.degree, found.status, found.margin, found.detail)
-                )
-                if found.status is Status.FOUND:
-                    invariant = Invariant(found.components[INVARIANT], gamma, True, found.witnesses)
-                    try:
-                        check_invariant(setting, frame.starts, region, invariant)
-                    except Rejected:
-                        continue
-                    return invariant
-    return None
-
-
 def _by_subdivision(
     setting: Setting,
     starts: Sequence[Start],
@@ -100,14 +56,13 @@ def _by_subdivision(
     barrier: Polynomial,
     confining: bool,
 ) -> Invariant | None:
-    flow = system_flow(starts, Region(setting.box, invariant_constraints(earlier)), confining)
-    witnesses = []
-    for duty in obligations(setting, EXIT, BARRIER, flow, [ONE]):
+    draft, witnesses = Invariant(barrier, ONE, confining, ()), []
+    for duty in invariant_duties(setting, starts, Region(setting.box, invariant_constraints(earlier)), draft):
         witness = _plain_witness(duty, duty.polynomial({INVARIANT: barrier}))
         if witness is None:
             return None
         witnesses.append(witness)
-    return Invariant(barrier, ONE, confining, tuple(witnesses))
+    return replace(draft, witnesses=tuple(witnesses))
 
 
 def _plain_witness(duty: Obligation, p: Polynomial) -> Witness | None:

@@ -65,13 +65,18 @@ def take_turns(forks: Iterable[Fork], journal: Journal) -> Iterator[Proof | floa
         if event is None:
             continue
         if isinstance(event, Fork):
-            child = event._replace(price=event.price * fork.price)
+            own = (
+                "witness" if stage == "witness" else event.stage
+            )  # A proof about one run stays in its stage.
+            child = event._replace(stage=own, price=event.price * fork.price)
             heapq.heappush(delayed, (now + event.delay, next(order), child))
         elif isinstance(event, Proof):
             yield event
         else:
             yield now
             fatigue = min(3.0, 1 + now) if stage in QUICK_OR_NEVER else 1.0
+            if journal.suspect and stage not in ("witness", "simulation"):
+                fatigue *= 4  # The requirement is most likely false.
             clocks[stage] += event * fatigue / SHARES[stage]
             spent += event * fork.price
         heapq.heappush(queues[stage], (spent, next(order), fork))

@@ -11,11 +11,10 @@ import numpy as np
 
 from ltlcert.base.clock import tick
 from ltlcert.certificates.flow import Arc, Flow
-from ltlcert.model.conditions import Inequality, positive
-from ltlcert.model.interval import Interval, hull
-from ltlcert.model.polynomial import Polynomial
+from ltlcert.model.conditions import Inequality
+from ltlcert.model.interval import hull
 from ltlcert.model.region import Region
-from ltlcert.model.rounding import dyadic, from_float
+from ltlcert.search.equilibria import holds_near, outside_ball
 from ltlcert.search.numeric import Array
 
 
@@ -97,7 +96,7 @@ class _Group:
         for rest in [rest for rest in rests.T if widths.all() and holds_near(hulled, rest)][:_MOST_HOLES]:
             gaps = np.maximum(0, np.maximum(lows - rest, rest - highs)) / widths
             if (clearance := float((gaps**2).sum(axis=1).min())) > 1e-6:
-                candidates = (_outside(rest, widths, clearance * share) for share in (0.85, 0.4))
+                candidates = (outside_ball(rest, widths, clearance * share) for share in (0.85, 0.4))
                 holes += list(islice((c for c in candidates if _all_satisfy(self.regions, c)), 1))
         return Region(hulled.box, (*hulled.constraints, *holes))
 
@@ -112,30 +111,8 @@ def _around(regions: Sequence[Region]) -> Region:
     return Region(hull(region.box for region in regions), shared)
 
 
-def holds_near(region: Region, point: Array) -> bool:
-    """Whether the region's closure holds a point that is known only in floating point."""
-    near = tuple(
-        Interval(from_float(x) - s.radius / 10**6, from_float(x) + s.radius / 10**6)
-        for x, s in zip(point, region.box)
-    )
-    return region.meet(Region(near)) is not None
-
-
 def _all_satisfy(regions: Sequence[Region], constraint: Inequality) -> bool:
     return all(region.decide(constraint) is True for region in regions)
-
-
-def _outside(centre: Array, widths: Array, level: float) -> Inequality:
-    """About Σ ((x − centre) / width)² ≥ level, in short numbers."""
-    squares = Polynomial.constant(-dyadic(level, level / 64))
-    for v, (c, width) in enumerate(zip(centre, widths)):
-        offset = (Polynomial.variable(v) - dyadic(c, width * level**0.5 / 64)) * dyadic(
-            1 / width, 1 / width / 128
-        )
-        squares += offset * offset
-    inequality = positive(squares, strict=False)
-    assert isinstance(inequality, Inequality)
-    return inequality
 
 
 def _joined(arcs: list[Arc]) -> tuple[Arc, ...]:

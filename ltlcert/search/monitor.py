@@ -43,7 +43,9 @@ class Monitor:
     def robustness(self, states: Array) -> Array:
         steps, n, runs = states.shape
         with np.errstate(all="ignore"):
-            return self.gauge(states.transpose(1, 0, 2).reshape(n, -1)).reshape(-1, steps, runs)
+            return self.gauge(states.transpose(1, 0, 2).reshape(n, -1)).reshape(
+                len(self.gauge.conditions), steps, runs
+            )
 
     def read(self, states: Array) -> Reading:
         labels = self.robustness(states)
@@ -54,7 +56,7 @@ class Monitor:
         best = np.full((automaton.size, 3, runs), -np.inf)
         best[list(automaton.initial), 0] = np.inf
         sunk_for, alive_for = np.zeros(runs, dtype=int), np.zeros(runs, dtype=int)
-        stride = max(1, min(256, _CHUNK // (runs * max(1, automaton.size, len(self._sources)))))
+        stride = max(1, min(256, _CHUNK // max(1, runs * max(automaton.size, len(self._sources)))))
         for first in range(0, steps if automaton.edges else 0, stride):
             tick()
             guards = self._guard_scores(labels[:, first : first + stride])

@@ -13,13 +13,14 @@ from ltlcert.proof.data import Invariant, Lead
 from ltlcert.proof.replay import Strand, starts_of
 from ltlcert.search.boxes import image_of, invariant_box, padded, ranges_box, tidy
 from ltlcert.search.frame import Frame
-from ltlcert.search.invariants import confining_barrier, conserved, face_by_face
+from ltlcert.search.invariants import conserved, face_by_face
 from ltlcert.search.lanes import Fork, Lane
 from ltlcert.search.quest import Quest
 from ltlcert.search.tubes import follow
 
 _SOLVER_DELAY = 0.25  # Refinement gets this long before a solver is started.
 _LONGEST_LEAD = 20_000
+_MOST_INVARIANTS = 8
 _HANDOVERS = (8, 60, 500)
 
 
@@ -59,9 +60,9 @@ def _boxes(quest: Quest, lead: Lead, starts: Sequence[Start], taken: Box | None)
     yield 40 * quest.step_cost
     for rank, box in enumerate((box for box in dict.fromkeys(boxes) if box != taken), taken is not None):
         # Refinement finds what runs reach in any box that is large enough, so one box does for it.
-        spare = 1 if rank == 0 else 10 if closed or taken else 3 * rank
+        spare = 1 if rank == 0 else 3 * rank
         lane = _working(quest, lead, starts, box, refinement_price=spare)
-        yield Fork("graph", lane, delay=0.15 * rank, price=1 + 0.75 * rank)
+        yield Fork("graph", lane, delay=0.15 * rank, price=1 + (3 if closed or taken else 0.75) * rank)
 
 
 def _working(
@@ -86,14 +87,13 @@ def _working(
     yield frame.graph_cost + 4 * quest.step_cost * len(frame.label_cells)
     if frame.idle:
         return
-    options, n = quest.options, quest.system.dimension
+    options = quest.options
     if options.refines:
-        yield Fork("refinement", frame.refining(), price=refinement_price * max(1.0, n - 2.0))
+        yield Fork("refinement", frame.refining(), price=refinement_price)
     if options.certifies:
         delay = _SOLVER_DELAY if options.refines and invariants is None else 0.0
         yield Fork("certificates", _certifying(frame), delay)
-        if EXIT in frame.product.targets():
-            yield Fork("certificates", _confining(frame), delay)
+        yield Fork("certificates", _strengthening(frame), delay)
 
 
 def _certifying(frame: Frame) -> Lane:
@@ -102,14 +102,23 @@ def _certifying(frame: Frame) -> Lane:
     yield from certifying(frame)
 
 
-def _confining(frame: Frame) -> Lane:
-    """With a barrier around the runs, start again on what it leaves of the box."""
-    invariant = yield from confining_barrier(frame)
-    if invariant is not None:
-        invariants = (*frame.invariants, invariant)
-        yield Fork(
-            "graph", _working(frame.quest, frame.lead, frame.starts, frame.setting.box, invariants), price=0.7
-        )
+def _strengthening(frame: Frame) -> Lane:
+    """Look for barriers of the system alone. With one, start again on what it leaves of the box."""
+    from ltlcert.search.barriers import Search, confining, excluding, obstructions
+
+    def restarting(search: Search) -> Lane:
+        if (invariant := (yield from search)) and not frame.is_superseded:
+            frame.is_superseded, invariants = True, (*frame.invariants, invariant)
+            lane = _working(
+                frame.quest, frame.lead, frame.starts, frame.setting.box, invariants, frame.assumed
+            )
+            yield Fork("graph", lane, price=0.6)
+
+    if EXIT in frame.product.targets():
+        yield Fork("certificates", restarting(confining(frame)))
+    if frame.quest.options.prune and len(frame.invariants) < _MOST_INVARIANTS:
+        for rest in obstructions(frame):
+            yield Fork("certificates", restarting(excluding(frame, rest)))
 
 
 def _tubes(quest: Quest) -> Lane:

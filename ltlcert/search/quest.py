@@ -12,7 +12,7 @@ from ltlcert.model.conditions import inequalities
 from ltlcert.model.piecewise import parts
 from ltlcert.model.polynomial import ZERO, Polynomial
 from ltlcert.model.system import System
-from ltlcert.proof.data import Claim, Lead, Loop, Proof, Stage, Verdict
+from ltlcert.proof.data import Claim, Lead, Proof, Stage, Tail, Verdict
 from ltlcert.proof.replay import Replay
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options
@@ -37,14 +37,12 @@ class Quest:
     options: Options
     pool: Pool
     journal: Journal
-    finished: bool = False
-    """Set once the quest is known to be in vain."""
 
     @property
     def system(self) -> System:
         return self.claim.system
 
-    def proof(self, lead: Lead, tail: Loop | Stage | None) -> Proof:
+    def proof(self, lead: Lead, tail: Tail) -> Proof:
         run, automaton = self.replay.run, None if self.replay.certain else self.replay.automaton
         assumed = isinstance(tail, Stage) and tail.assumed
         verdict = Verdict.VIOLATED if run else Verdict.CONDITIONAL if assumed else Verdict.HOLDS

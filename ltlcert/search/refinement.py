@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ltlcert.base.clock import tick
-from ltlcert.model.conditions import Condition, Inequality, inequalities, settle
+from ltlcert.model.conditions import Condition, Inequality, all_of, inequalities, positive, settle
 from ltlcert.model.piecewise import parts
 from ltlcert.model.polynomial import Polynomial
 from ltlcert.model.region import Region
@@ -97,9 +97,20 @@ def _undecided(region: Region, conditions: Iterable[Condition]) -> Inequality | 
 
 
 def _state_tests(system: System) -> list[Condition]:
-    """The tests of the dynamics that no input enters."""
+    """The values of modes, and the tests of the dynamics that no input enters."""
     tests = [part for update in system.updates for part in parts(update) if not isinstance(part, Polynomial)]
-    return [t for t in dict.fromkeys(tests) if all(v < system.dimension for v in _variables(t))]
+    plain = [t for t in dict.fromkeys(tests) if all(v < system.dimension for v in _variables(t))]
+    return [*_modes(system), *plain]
+
+
+def _modes(system: System) -> Iterator[Condition]:
+    """x = c for each value of a state that is only ever set to a constant, as a flag or a mode is."""
+    for axis, update in enumerate(system.updates):
+        own = Polynomial.variable(axis)
+        values = [part for part in parts(update) if isinstance(part, Polynomial) and part != own]
+        if all(value.degree == 0 for value in values):
+            for value in dict.fromkeys(values):
+                yield all_of([positive(own - value, strict=False), positive(value - own, strict=False)])
 
 
 def _influential(system: System, labels: Sequence[Condition]) -> list[int]:

@@ -38,7 +38,7 @@ class Refuter:
     def __init__(self, quest: Quest) -> None:
         self.quest, self.simulator, self.monitor = quest, quest.simulator, quest.monitor
         self.tried: set[Run] = set()
-        self.provers = 0
+        self.waits = self.provers = 0
 
     def sampling(self) -> Lane:
         """The first round at once, and each later one when the search has lasted a few times its cost."""
@@ -131,7 +131,8 @@ class Refuter:
             chosen = dict.fromkeys(
                 [picks[0], picks[len(picks) // 2], picks[-1], lasting[reading.lasting[lasting].argmax()]]
             )
-            yield Fork("simulation", self._waiting([samples[i] for i in chosen], steps))
+            self.waits += 1
+            yield Fork("witness", self._waiting([samples[i] for i in chosen], steps), price=self.waits**2)
 
     def _waiting(self, samples: list[Sample], steps: int) -> Lane:
         """Follow runs that look bad for ever until they settle, since they may only be slow."""
@@ -139,12 +140,13 @@ class Refuter:
             steps = max(steps, 8 * max(len(s.prefix) + len(s.loop) for s in samples))
             states = self.simulator.trace(samples, steps)
             reading = self.monitor.read(states)
-            yield self._cost(len(samples), steps)
+            yield 2 * self._cost(len(samples), steps)
             unsettled = []
             for index in np.flatnonzero(reading.lasting > 0):
                 sample, own = samples[index], states[:, :, index]
                 period = period_of(own, len(sample.loop))
-                if period or steps >= _LONGEST_WAIT or (steps >= 1024 and _recurrent(own)):
+                flown = np.abs(own[-1] / self.simulator.scale).max() > 1e3
+                if period or flown or steps >= _LONGEST_WAIT or (steps >= 1024 and _recurrent(own)):
                     yield from self._forever(sample, steps, period, reading.lasting[index] > _TIE)
                 else:
                     unsettled.append(sample)
@@ -168,7 +170,7 @@ class Refuter:
 
     def _witness(self, run: Run, lead: Lead, horizon: int, period: int, price: float) -> Fork:
         quest = self._about(run, bad_words(self.quest.claim), certain=True)
-        blurred = list(self.simulator.scale / 16) if period else [2.0**999] * len(run.initial)
+        blurred = list(self.simulator.scale) if period else [2.0**999] * len(run.initial)
         return Fork("witness", follow(quest, lead, horizon, period, blurred), price=price)
 
     def _by_prover(self, run: Run, steps: int) -> Lane:
@@ -217,4 +219,4 @@ def _recurrent(states: Array) -> bool:
     """Whether the run's last quarter covers the same ground as its third."""
     third, fourth = np.array_split(states[len(states) // 2 :], 2)
     ends = np.array([third.min(axis=0) - fourth.min(axis=0), third.max(axis=0) - fourth.max(axis=0)])
-    return bool((np.abs(ends) <= 0.02 * np.ptp(fourth, axis=0) + 1e-12 * np.abs(states).max(axis=0)).all())
+    return bool((np.abs(ends) <= 0.08 * np.ptp(fourth, axis=0) + 1e-12 * np.abs(states).max(axis=0)).all())

@@ -9,7 +9,7 @@ from ltlcert.certificates.flow import Flow
 from ltlcert.certificates.shape import Rule
 from ltlcert.model.region import Region
 from ltlcert.product.graph import EXIT
-from ltlcert.search.merging import holds_near
+from ltlcert.search.equilibria import holds_near
 from ltlcert.search.numeric import Array, Gauge
 
 _MOST_STEPS = 300
@@ -17,9 +17,9 @@ _MOST_STEPS = 300
 
 def hopeless(flow: Flow, target: int, rule: Rule, rests: Array, runs: Array) -> bool:
     """Whether an equilibrium goes round a cycle through the target, or a simulated run enters the target."""
-    if rule is Rule.RANKING:
+    if rule is not Rule.UNREACHABLE:
         return any(_circles(flow, target, rest) for rest in rests.T)
-    return rule is Rule.UNREACHABLE and target != EXIT and _enters(flow, runs[:_MOST_STEPS])
+    return target != EXIT and _enters(flow, runs[:_MOST_STEPS])
 
 
 def _circles(flow: Flow, target: int, rest: Array) -> bool:

@@ -18,6 +18,7 @@ from ltlcert.proof.data import Point, Run
 from ltlcert.search.numeric import Array, Stepper
 
 _SNAP_STEPS, _SNAP_PERIOD = 12, 4
+_FAR = 1e20  # A run that diverges is held at this multiple of the usual size, where labels still make sense.
 _MOST_NUMBERS = 4_000_000
 
 
@@ -76,13 +77,15 @@ class Simulator:
     def follow(self, start: Array, inputs: Array, stride: int = 1) -> Array:
         """The states after each row of inputs. With a `stride`, a row stands for that many small steps."""
         states = np.empty((len(inputs) + 1, *start.shape))
-        states[0] = start
+        states[0], far = start, _FAR * self.scale[:, None]
         with np.errstate(all="ignore"):
             for t, w in enumerate(inputs, 1):
                 tick()
                 states[t] = (
                     self.step(states[t - 1], w) if stride == 1 else self._leap(states[t - 1], w, stride)
                 )
+                if t <= _SNAP_STEPS or t % 2:
+                    np.minimum(np.maximum(states[t], -far), far, out=states[t])
                 if t <= _SNAP_STEPS:
                     self._snap(states, t)
         states[~np.isfinite(states)] = np.nan
@@ -124,7 +127,7 @@ class Simulator:
 
 def period_of(states: Array, multiple_of: int = 1, longest: int = 512) -> int | None:
     """The period on which one run, with the shape (step, state), has settled."""
-    tolerance = 1e-9 * (np.abs(states).max(axis=0) + 1e-300)
+    tolerance = 1e-7 * (np.abs(states).max(axis=0) + 1e-300)
     for period in range(multiple_of, min(max(longest, 4 * multiple_of), len(states) // 2) + 1, multiple_of):
         if (np.abs(states[-1] - states[-1 - period]) <= tolerance).all():
             return period

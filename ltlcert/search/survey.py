@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltlcert.model.interval import Box, Interval
+from ltlcert.model.polynomial import Polynomial
 from ltlcert.model.rounding import from_float
 from ltlcert.search.monitor import Monitor
 from ltlcert.search.numeric import Array
@@ -97,25 +98,33 @@ class Survey:
 
 def survey(simulator: Simulator, monitor: Monitor, batch: Callable[[int], tuple[Array, Array]]) -> Survey:
     """Simulate for ever longer, until the runs stop finding new ground. `batch` gives starts and inputs."""
-    stride = 1
-    for steps in _HORIZONS:
+
+    def surveyed(steps: int, stride: int) -> tuple[Survey, bool]:
         start, inputs = batch(steps)
         states = simulator.follow(start, inputs, stride)
         matters = np.arange(len(states))[:, None] < np.maximum(1, monitor.read(states).alive_for)
         far = ~(np.abs(states) < _ASTRONOMICAL * simulator.scale[:, None]).all(axis=1)
         states = np.where((matters & ~far)[:, None, :], states, np.nan)
         found = Survey(simulator, states, inputs, bool((matters & far).any()), stride)
-        if found.diverges or not start.size or not matters[-1].any():
-            break
-        if stride == 1 and found.briskness < _SLOW:
-            stride = int(0.1 / found.briskness)
-        elif _settled(states, matters):
+        return found, found.diverges or not matters[-1].any()
+
+    found, over = surveyed(_HORIZONS[0], 1)
+    smooth = all(isinstance(update, Polynomial) for update in simulator.system.updates)
+    slow = not over and found.briskness < (_SLOW if smooth else _SLOW / 20)
+    if over or (not slow and _settled(found.states)):
+        return found
+    for stride in (int(0.1 / found.briskness), 1) if slow else (1,):
+        for steps in _HORIZONS[1:]:
+            found, over = surveyed(steps, stride)
+            if over or _settled(found.states):
+                break
+        if not found.diverges:  # Otherwise the leaps may have been too long for what the runs met later.
             break
     return found
 
 
-def _settled(states: Array, matters: NDArray[np.bool_]) -> bool:
-    going = states[:, :, matters[-1]]
+def _settled(states: Array) -> bool:
+    going = states[:, :, ~np.isnan(states[-1, 0])]
     spread = np.ptp(_points(states), axis=1)[:, None] + 1e-300
     if (np.ptp(_points(states[: len(states) // 2]), axis=1)[:, None] + 1e-300 < 0.98 * spread).any():
         return False

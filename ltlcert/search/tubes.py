@@ -7,11 +7,13 @@ from dataclasses import replace
 
 from ltlcert.base import limits
 from ltlcert.model.interval import Box
-from ltlcert.proof.data import Lead, Loop
+from ltlcert.model.rounding import from_float
+from ltlcert.product.rays import Expanse
+from ltlcert.proof.data import Escape, Lead, Loop
 from ltlcert.proof.replay import Strand, merged
 from ltlcert.search.lanes import Fork, Lane
 from ltlcert.search.quest import Quest
-from ltlcert.search.widening import grow
+from ltlcert.search.widening import grow, stretch
 
 _LONGEST_ZONOTOPE = 2048
 
@@ -39,6 +41,8 @@ def follow(
             if sunk == replay.certain:
                 yield quest.proof(replace(lead, steps=step), None)
             break
+        if len(strands) > 1 and quest.survey.diverges and step > 64:
+            break
         boxes = [strand.enclosure.region.box for strand in strands]
         if any(
             side.radius > 2**1000 or float(side.radius) > most
@@ -51,9 +55,12 @@ def follow(
             if loop := (yield from _closed(quest, strands, step, period)):
                 yield quest.proof(replace(lead, steps=step), loop)
                 return
+            if not lead.zonotope and (escape := (yield from _escaping(quest, strands))):
+                yield quest.proof(replace(lead, steps=step), escape)
+                return
             if handover is not None:
                 yield from handover(replace(lead, steps=step), strands)
-        if quest.finished or len(strands[0].enclosure.driven) > _LONGEST_ZONOTOPE:
+        if len(strands[0].enclosure.driven) > _LONGEST_ZONOTOPE:
             return
         strands = replay.advance(strands, step)
         yield _cost(quest, strands)
@@ -87,6 +94,27 @@ def _closed(
     box = grow(start.core.box, image, quest.landmarks, tries, pace)
     yield circuits * (length * _cost(quest, strands[:1]) + 1e-4)
     return None if box is None else Loop(box, length)
+
+
+def _escaping(quest: Quest, strands: list[Strand]) -> Generator[float, None, Escape | None]:
+    """An unbounded box that settles the matter, if the strands have gone far and one is found."""
+    replay, start = quest.replay, merged(strands)
+    box = start.region.box
+    if all(
+        max(-side.lo, side.hi) <= 2 * from_float(usual) for side, usual in zip(box, quest.simulator.scale)
+    ):
+        return None
+    for period in (1, 2):
+        expanse = Expanse.around(box)
+        for attempt in range(8):
+            letters, end = replay.flight(expanse, period, start.bits)
+            yield 6 * period * quest.step_cost
+            if replay.accepts(strands, letters) != replay.certain:
+                break
+            if expanse.holds(end):
+                return Escape(expanse, period)
+            expanse = stretch(expanse, end, give_up=attempt >= 4)
+    return None
 
 
 def _cost(quest: Quest, strands: Sequence[Strand]) -> float:

@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from flint import fmpq
 
 from ltlcert.model.interval import Box, Interval, inside
+from ltlcert.model.polynomial import ZERO
 from ltlcert.model.rounding import shortest_between
+from ltlcert.product.rays import Expanse, Ray
 
 Landmarks = Sequence[Sequence[fmpq]]
 
@@ -38,6 +40,22 @@ def grow(
             sides.append(Interval(lo, hi, lo_open, hi_open))
         box = tuple(sides)
     return None
+
+
+def stretch(expanse: Expanse, needed: Expanse, give_up: bool) -> Expanse:
+    """Move each face that fails well past what is needed, or with `give_up` to infinity."""
+
+    def moved(face: fmpq | None, need: fmpq | None, sign: int) -> fmpq | None:
+        if face is None or need is None:
+            return None
+        if sign * need <= sign * face:
+            return face
+        return None if give_up else sign * _beyond(sign * face, sign * need, False, [ZERO], fmpq(8))[0]
+
+    pairs = zip(expanse.sides, needed.sides)
+    return Expanse(
+        tuple(Ray(moved(side.lo, need.lo, -1), moved(side.hi, need.hi, 1)) for side, need in pairs)
+    )
 
 
 def _beyond(

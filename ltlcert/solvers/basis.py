@@ -27,14 +27,20 @@ class Block(NamedTuple):
     basis: tuple[int, ...]
 
 
-def blocks(obligation: Obligation, expansion: Expansion, degree: int, effort: int) -> list[Block]:
-    """The blocks of σ₀ + Σ σᵢ·(1 − uᵢ²) + Σ σ_g·g. Each unit of `effort` raises their degree by two."""
+def blocks(
+    obligation: Obligation, expansion: Expansion, degree: int, effort: int, boost: int = 0
+) -> list[Block]:
+    """The blocks of σ₀ + Σ σᵢ·(1 − uᵢ²) + Σ σ_g·g.
+
+    Each unit of `effort` raises their degree by two, and so does each of `boost` while terms are left over.
+    """
     constraints = [c.form for c in obligation.unit_constraints]
     present = np.abs(expansion.matrix).sum(axis=1) > 1e-13
     support = [unpack(key) for key, there in zip(expansion.monomials, present) if there]
     support += [monomial for g in constraints for monomial in g.terms]
     used = sorted({v for monomial in support for v in monomial})
     half = _half_degree(expansion, max(map(len, support), default=0), degree, len(used), effort)
+    half += min(boost, _halves_left(expansion, half))
     support = [monomial for monomial in support if len(monomial) <= 2 * half]
 
     bases = [
@@ -60,6 +66,17 @@ def blocks(obligation: Obligation, expansion: Expansion, degree: int, effort: in
         pairs = [*combinations(linear, 2), *((side, index) for index in linear for side in sides)]
         found += [Block(pair, (0,)) for pair in pairs]
     return list(dict.fromkeys(found))
+
+
+def is_truncated(expansion: Expansion, chosen: list[Block]) -> bool:
+    """Whether terms that might matter lie above the degree of the blocks."""
+    return _halves_left(expansion, max(degree_of(key) for block in chosen for key in block.basis)) > 0
+
+
+def _halves_left(expansion: Expansion, half: int) -> int:
+    there = abs(expansion.matrix).max(axis=1).toarray().ravel() > _NEGLIGIBLE / 10
+    top = max((degree_of(key) for key, matters in zip(expansion.monomials, there) if matters), default=0)
+    return max(0, (top + 1) // 2 - half) if top > 1 else 0
 
 
 def _half_degree(expansion: Expansion, top: int, degree: int, count: int, effort: int) -> int:

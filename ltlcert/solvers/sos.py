@@ -19,7 +19,7 @@ from scipy import sparse
 
 from ltlcert.certificates.obligation import Obligation
 from ltlcert.proof.witness import Multiplier, Squares
-from ltlcert.solvers.basis import Block, blocks
+from ltlcert.solvers.basis import Block, blocks, is_truncated
 from ltlcert.solvers.family import Family
 from ltlcert.solvers.outcome import Candidate, Status, block_seconds
 from ltlcert.solvers.packed import packed, times, unpack
@@ -28,6 +28,7 @@ from ltlcert.solvers.template import Ansatz, Expansion
 
 _LEAST_MARGIN = 2e-8
 _FACTOR_BITS = 34
+_DISCOUNT, _MOST_BOOSTS = 0.01, 3
 
 
 class _Identity(NamedTuple):
@@ -49,26 +50,43 @@ def solve(
     if not obligations:
         return Candidate(Status.FOUND, 1.0)
     try:
-        ansatz = Ansatz(obligations, family)
-        expansions = [ansatz.expand(obligation) for obligation in obligations]
-        chosen = [
-            blocks(o, expansion, family.degree, effort) for o, expansion in zip(obligations, expansions)
-        ]
-        sizes = [len(block.basis) for own in chosen for block in own]
-        solver, work = choose_solver(sizes, solver), sum(map(block_seconds, sizes))
-        identities = list(map(_identity, obligations, expansions, chosen))
-        solution = maximise(_program(identities, ansatz.size), solver)
+        return _solved(obligations, family, effort, solver)
     except TooLarge as reason:
         return Candidate(Status.TOO_LARGE, detail=str(reason))
     except (cp.SolverError, ArithmeticError, ValueError) as error:
         return Candidate(Status.FAILED, detail=str(error))
-    if solution is None:
-        return Candidate(Status.FAILED, detail=f"{solver} returned no solution")
-    margin = float(solution[ansatz.size])
-    if margin < _LEAST_MARGIN:
-        return Candidate(Status.NO_MARGIN, margin, work=work)
-    witnesses = tuple(_witnesses(identities, solution[ansatz.size + 1 :]))
-    return Candidate(Status.FOUND, margin, "", ansatz.rounded(solution[: ansatz.size]), witnesses, work)
+
+
+def _solved(obligations: list[Obligation], family: Family, effort: int, wanted: str | None) -> Candidate:
+    """Raise the degree of the squares for as long as only the leftover terms stand in the way.
+
+    That is told by a first solve in which they are almost free.
+    """
+    ansatz = Ansatz(obligations, family)
+    expansions = [ansatz.expand(obligation) for obligation in obligations]
+    margin, work, budget, previous = 0.0, 0.0, math.inf, None
+    for boost in range(_MOST_BOOSTS + 1):
+        chosen = [blocks(o, e, family.degree, effort, boost) for o, e in zip(obligations, expansions)]
+        sizes = [len(block.basis) for own in chosen for block in own]
+        cost = sum(map(block_seconds, sizes))
+        if chosen == previous or cost > budget:
+            break
+        solver, previous, budget = choose_solver(sizes, wanted), chosen, min(budget, 2 + 6 * cost)
+        identities = list(map(_identity, obligations, expansions, chosen))
+        truncated = any(map(is_truncated, expansions, chosen))
+        for price in (_DISCOUNT, 1.0) if truncated else (1.0,):
+            solution, work = maximise(_program(identities, ansatz.size, price), solver), work + cost
+            if solution is None:
+                return Candidate(Status.FAILED, detail=f"{solver} returned no solution", work=work)
+            margin = float(solution[ansatz.size])
+            if margin < _LEAST_MARGIN and (price < 1 or not truncated):
+                return Candidate(Status.NO_MARGIN, margin, work=work)
+        if margin >= _LEAST_MARGIN and solution is not None:
+            witnesses = tuple(_witnesses(identities, solution[ansatz.size + 1 :]))
+            return Candidate(
+                Status.FOUND, margin, "", ansatz.rounded(solution[: ansatz.size]), witnesses, work
+            )
+    return Candidate(Status.NO_MARGIN, margin, work=work)
 
 
 def refusal(solver: str) -> str | None:
@@ -102,9 +120,9 @@ def _identity(obligation: Obligation, expansion: Expansion, chosen: list[Block])
     # A monomial that σ₀ can't reach is paid for by nonnegative multiples of 1 + monomial and 1 − monomial.
     left = np.repeat(np.array([row for key, row in index.items() if key not in reachable], dtype=int), 2)
     own_columns = np.arange(width, width + len(left))
-    rows += [left, np.zeros_like(left)]
-    columns += [own_columns, own_columns]
-    values += [np.resize([1.0, -1.0], len(left)), np.ones(len(left))]
+    rows.append(left)
+    columns.append(own_columns)
+    values.append(np.resize([1.0, -1.0], len(left)))
 
     entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
     template = expansion.matrix.copy()
@@ -122,7 +140,8 @@ def _gram_terms(basis: tuple[int, ...]) -> tuple[list[int], NDArray[np.int64], N
     return list(index), np.array(which), np.where(rows == columns, 1.0, 2.0)
 
 
-def _program(identities: list[_Identity], coefficients: int) -> Program:
+def _program(identities: list[_Identity], coefficients: int, price: float) -> Program:
+    """The program in which each leftover term takes `price` times its size from the constant term."""
     heights = [identity.template.shape[0] for identity in identities]
     constant_rows = np.cumsum([0, *heights[:-1]])
     margin, sides = np.zeros((sum(heights), 1)), np.zeros(sum(heights))
@@ -130,6 +149,13 @@ def _program(identities: list[_Identity], coefficients: int) -> Program:
     sides[constant_rows] = [identity.constant for identity in identities]
     template = sparse.vstack([identity.template for identity in identities])
     squares = sparse.block_diag([identity.squares for identity in identities])
+    ends = np.cumsum([identity.squares.shape[1] for identity in identities])
+    counts = [identity.leftovers for identity in identities]
+    places = (
+        np.repeat(constant_rows, counts),
+        np.concatenate([np.arange(e - c, e) for e, c in zip(ends, counts)]),
+    )
+    squares += sparse.csr_array((np.full(sum(counts), price), places), shape=squares.shape)
     sizes = [s for i in identities for s in [*(len(block.basis) for block in i.blocks), *[1] * i.leftovers]]
     equations = sparse.hstack([-template, sparse.csr_array(margin), squares], format="csr")
     return Program(equations, sides, coefficients, sizes)
