@@ -34,3 +34,13 @@ ALTERNATIONS = 50  # `and` and `or` inside one another in one condition, once la
 EXPANSION_WORK = 2_000_000  # operations on terms, in writing out all the expressions of one model
 VERIFY_SECONDS = 120.0  # for one proof, unless the user allows more
 MODEL_TOKENS = 500_000  # names, numbers and signs in one model
+
+VERIFY_MEGABYTES = 2_000  # of memory for `ltlcert verify`, unless the user allows more
+PROOFS = 1_000  # in one file
+PROOF_VALUES = 8_000_000  # commas and opening brackets in a proof file
+NAME_LENGTH = 1_000  # of a state, an input or a spec in a proof file
+STARTS = 100_000  # parts of the initial set in a lead-in, and their pairs with automaton states at its end
+OBLIGATIONS = 50_000  # of one certificate
+OBLIGATION_DEGREE = 256  # of a certificate's polynomial composed with the updates
+POWER_BITS = 2_000_000  # that degree times the length of a number that it applies to
+SUBDIVISION_DEPTH = 1_000  # halvings on the way to one leaf

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ltlcert.base import limits
+from ltlcert.base.errors import LimitError
 from ltlcert.certificates.shape import Component
 from ltlcert.model.conditions import Inequality
 from ltlcert.model.interval import from_unit
@@ -61,6 +63,17 @@ class Obligation:
         """What has to be positive, in unit variables."""
         parts = [(weight, components[name].compose(arguments)) for weight, name, arguments in self.unit_terms]
         return Polynomial.combination(parts) + self.constant
+
+    def check_size(self, components: Mapping[Component, Polynomial]) -> None:
+        """Refuse, before `polynomial` is tried, a degree or a power of a number that is past the limits."""
+        ends = [end for side in self.domain.box for end in (side.lo, side.hi)]
+        for _, name, arguments in self.terms:
+            degree = components[name].degree * max((a.degree for a in arguments), default=0)
+            numbers = [*ends, *(c for a in arguments for c in a.terms.values())]
+            if degree > limits.OBLIGATION_DEGREE:
+                raise LimitError(f"`{self.name}` has a degree above the limit of {limits.OBLIGATION_DEGREE}")
+            if degree * max(map(fmpq.height_bits, numbers), default=0) > limits.POWER_BITS:
+                raise LimitError(f"`{self.name}` has numbers past the limit of {limits.POWER_BITS:,} bits")
 
     def generator(self, index: int) -> Polynomial:
         """A polynomial that is nonnegative on the domain: 1 + u₀, 1 − u₀, 1 + u₁, …, then each constraint."""

@@ -10,11 +10,15 @@ so T_i^n(x, y) ≥ 0 whenever (y, r) follows (x, n) after i + 1 steps, or after 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
+from typing import TypeVar
 
 from flint import fmpq
 
+from ltlcert.base import limits
+from ltlcert.base.errors import LimitError
 from ltlcert.certificates.flow import Arc, Flow
 from ltlcert.certificates.obligation import Obligation, Term
 from ltlcert.certificates.shape import Component, Rule, Shape, Template
@@ -26,6 +30,7 @@ from ltlcert.model.region import Region
 from ltlcert.model.system import Branch, System
 from ltlcert.product.graph import EXIT
 
+_T = TypeVar("_T")
 _Point = tuple[Polynomial, ...]
 _R, _LO, _HI = Component("R"), Component("lo"), Component("hi")
 
@@ -44,10 +49,9 @@ def obligations(
 ) -> list[Obligation]:
     """All that a certificate for `target` must satisfy. `gammas` has a γ > 0 for each step of the flow."""
     rules = _Rules(setting, target, shape, flow, gammas)
-    if shape.forward:
-        return list(rules.barrier())
     ending = {Rule.UNREACHABLE: rules.unreachable, Rule.RANKING: rules.ranking, Rule.CLOSURE: rules.closure}
-    return [*rules.base(), *rules.step(), *ending[shape.rule]()]
+    duties = rules.barrier() if shape.forward else chain(rules.base(), rules.step(), ending[shape.rule]())
+    return _at_most(limits.OBLIGATIONS, duties, "obligations in one certificate")
 
 
 class _Rules:
@@ -145,9 +149,13 @@ class _Rules:
         """The region times Y, and the new variables."""
         return Region(region.box + self.Y, region.constraints), variables(len(region.box), len(self.Y))
 
+    def _branches(self, arc: Arc) -> list[Branch]:
+        branches = self.setting.system.branches(arc.region, self.setting.inputs)
+        return _at_most(limits.PIECES, branches, "branches of the system on one region")
+
     def _stepping(self) -> Iterator[tuple[Arc, fmpq, Branch, int, int]]:
         for arc, gamma in zip(self.flow.steps, self.gammas, strict=True):
-            for branch in self.setting.system.branches(arc.region, self.setting.inputs):
+            for branch in self._branches(arc):
                 for i in range(self.k + 1):
                     yield arc, gamma, branch, i, min(i + 1, self.k)
 
@@ -156,7 +164,7 @@ class _Rules:
             if self.target != EXIT and self.shape.is_barrier:
                 yield arc, Branch(arc.region, ())  # Where the step leads plays no part.
                 continue
-            for branch in self.setting.system.branches(arc.region, self.setting.inputs):
+            for branch in self._branches(arc):
                 regions = _leaving(branch, self.setting.box) if self.target == EXIT else [branch.region]
                 yield from ((arc, Branch(region, branch.updates)) for region in regions)
 
@@ -173,6 +181,13 @@ def _leaving(branch: Branch, box: Box) -> Iterator[Region]:
             shell = branch.region.meet(Region(with_side(branch.region.box, axis, near)))
             if shell is not None:
                 yield from (part for part, outside in shell.cases(positive(excess, not is_open)) if outside)
+
+
+def _at_most(limit: int, items: Iterable[_T], what: str) -> list[_T]:
+    found = list(islice(items, limit + 1))
+    if len(found) > limit:
+        raise LimitError(f"there are more than the limit of {limit:,} {what}")
+    return found
 
 
 def _edge(arc: Arc) -> str:

@@ -1,13 +1,21 @@
 """`ltlcert verify`."""
 
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from ltlcert.base import limits
-from ltlcert.base.errors import printable
+from ltlcert.base.clock import OutOfTime
+from ltlcert.base.errors import InputError, LimitError, Span, printable
 from ltlcert.cli.console import guarded, show
+
+if TYPE_CHECKING:
+    from ltlcert.model.model import Model
+
+_GRACE = 1.0  # Seconds past the timeout, after which a check that has not stopped itself is stopped.
 
 
 def verify(
@@ -18,26 +26,44 @@ def verify(
     timeout: Annotated[
         float, Option(metavar="SECONDS", help="The time limit for each proof.")
     ] = limits.VERIFY_SECONDS,
+    memory: Annotated[
+        int, Option(metavar="MB", min=1, max=10**9, help="The memory limit, on Linux.")
+    ] = limits.VERIFY_MEGABYTES,
 ) -> None:
     """Check a proof file in exact arithmetic, with no solver.
 
-    Exit codes: 0 accepted, 1 rejected, 2 unreadable.
+    Exit codes: 0 accepted, 1 rejected, 2 unreadable or past a limit.
     """
     with guarded():
         from ltlcert.base.files import read_text
         from ltlcert.model.reader import load
         from ltlcert.proof.checker import Rejected
-        from ltlcert.proof.verify import verify_text
-        from ltlcert.report.statement import statement
+        from ltlcert.proof.isolation import isolated
+        from ltlcert.proof.verify import too_slow
 
+        if not timeout > 0:
+            raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
+        work = partial(
+            _statements, read_text(proof, limits.PROOF_BYTES), load(model) if model else None, timeout
+        )
         try:
-            proofs = verify_text(
-                read_text(proof, limits.PROOF_BYTES), load(model) if model else None, timeout
-            )
+            statements = isolated(work, timeout + _GRACE, memory)
         except Rejected as rejection:
             show(printable(f"rejected: {rejection}"))
             raise Exit(1) from None
-        about = f", about {model}" if model else ""
-        show(printable(f"accepted: {len(proofs)} proof{'s' * (len(proofs) > 1)} in {proof}{about}"))
-        for accepted in proofs:
-            show("\n" + statement(accepted))
+        except OutOfTime:
+            raise too_slow(str(proof), timeout) from None
+        except MemoryError:
+            cause = f"{proof}: checking ran out of its {memory:,} MB of memory, or was killed"
+            raise LimitError(cause, hint="allow more with --memory") from None
+        count, about = len(statements), f", about {model}" if model else ""
+        show(printable(f"accepted: {count} proof{'s' * (count > 1)} in {proof}{about}"))
+        for statement in statements:
+            show("\n" + statement)
+
+
+def _statements(text: Span, model: "Model | None", timeout: float) -> Iterator[str]:
+    from ltlcert.proof.verify import accepted_proofs
+    from ltlcert.report.statement import statement
+
+    return map(statement, accepted_proofs(text, model, timeout))

@@ -125,6 +125,7 @@ def halved(region: Region, times: int) -> list[Region]:
     axes = [axis for axis, side in enumerate(region.box) if side.radius]
     regions = [region]
     for turn in range(times if axes else 0):
+        tick()
         boxes = [box for part in regions for box in halves(part.box, axes[turn % len(axes)])]
         regions = [part for box in boxes if (part := region.meet(Region(box)))]
     return regions

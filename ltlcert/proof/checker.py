@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ltlcert.base import limits
+from ltlcert.base.errors import LimitError
 from ltlcert.certificates.needs import needed_flow, system_flow
 from ltlcert.certificates.obligation import Obligation, arities
 from ltlcert.certificates.rules import Setting, obligations
@@ -87,6 +89,8 @@ def product_of(replay: Replay, starts: Sequence[Start], stage: Stage) -> Product
     inputs, constraints = replay.lasting_inputs, invariant_constraints(stage.invariants)
     abstraction = Abstraction(replay.system, replay.labels, stage.box, inputs, constraints, stage.slices)
     _require(abstraction.partition.replay(stage.cuts), "the partition's cells do not cover the working box")
+    if not stage.prune and len(abstraction.partition.leaves()) ** 2 > limits.PRODUCT_EDGES:
+        raise LimitError(f"without pruning, the product graph has more than {limits.PRODUCT_EDGES:,} edges")
     contained = stage.assumed or any(invariant.confining for invariant in stage.invariants)
     return Product(abstraction, replay.automaton, starts, stage.prune, contained)
 
@@ -152,6 +156,7 @@ def _check_verdict(proof: Proof) -> None:
 
 def _check_run(claim: Claim, run: Run, steps: int, tail: Tail) -> None:
     system = claim.system
+    _require(len(run.initial) == system.dimension, "the run does not start with one value for each state")
     starts_well = settle(system.initial, Region(point_box(run.initial)).decide) is True
     _require(starts_well, "the run does not start in the initial set")
     _require(len(run.loop) > 0, "the run's inputs do not go on for ever")
@@ -235,13 +240,14 @@ def _check_obligations(
 ) -> fmpq:
     for component, arity in arities(duties).items():
         _require(component in components, f"{name}: the component {component} is missing")
-        fits = all(v < arity for v in components[component].variables)
+        fits = all(0 <= v < arity for v in components[component].variables)
         _require(fits, f"{name}: the component {component} has a variable too many")
     _require(
         len(witnesses) == len(duties), f"{name}: {len(duties)} obligations have {len(witnesses)} witnesses"
     )
     lows = []
     for duty, witness in zip(duties, witnesses):
+        duty.check_size(components)
         try:
             low = lower_bound(duty, duty.polynomial(components), witness)
         except Malformed as error:

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from ltlcert.base import limits
+from ltlcert.base.clock import tick
 from ltlcert.base.errors import InputError, Span, did_you_mean
 from ltlcert.base.files import as_text
 from ltlcert.logic.automaton import Automaton
 from ltlcert.logic.formula import Formula, propositions
 from ltlcert.logic.reader import read_formula
-from ltlcert.model.conditions import Condition, Junction
+from ltlcert.model.conditions import Condition, Inequality, Junction
+from ltlcert.model.elaboration import read_condition
 from ltlcert.model.model import Model
+from ltlcert.model.scope import Scope
+from ltlcert.model.tokens import is_name
 from ltlcert.proof.data import Claim
 
 
@@ -51,14 +56,41 @@ def mismatch(claim: Claim, model: Model) -> str | None:
             return what
     try:
         for name, label in claim.labels.items():
+            tick()
             if _unordered(label) != _unordered(_proposition(model, name)):
                 return f"the label '{name}' differs"
-        named = claim.spec is not None and claim.spec in model.specs and spec_claim(model, claim.spec)
-        if named and named.requirement != claim.requirement:
+        if claim.spec is not None and spec_claim(model, claim.spec).requirement != claim.requirement:
             return f"the spec '{claim.spec}' has another formula"
     except InputError as error:
         return error.cause
     return None
+
+
+def misnamed(claim: Claim) -> str | None:
+    """A proposition that is called by one plain inequality, such as `x <= 3`, and defined otherwise."""
+    for name, label in claim.labels.items():
+        if isinstance(reading := _reading(claim, name), Inequality) and reading != label:
+            return name
+    return None
+
+
+def speaks_for_itself(claim: Claim, name: str) -> bool:
+    """Whether a proposition is called by a mere name, or by the very condition that defines it."""
+    if len(name) > limits.NAME_LENGTH:
+        return False
+    reading = _reading(claim, name)
+    return is_name(name) if reading is None else _unordered(reading) == _unordered(claim.labels[name])
+
+
+def _reading(claim: Claim, name: str) -> Condition | None:
+    """The condition that a proposition's name spells, if the states are all it takes to read it."""
+    tick()
+    if is_name(name) or len(name) > limits.NAME_LENGTH or "#" in name or not name.isprintable():
+        return None
+    try:
+        return read_condition(Span.whole("<proposition>", name), Scope.of(claim.system.states))
+    except InputError:
+        return None
 
 
 def _claim(model: Model, requirement: Formula | Automaton, spec: str | None) -> Claim:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from flint import fmpz
+
 from ltlcert.base import limits
-from ltlcert.base.clock import tick
 from ltlcert.base.errors import InputError, Span
 from ltlcert.certificates.flow import Arc, Flow
 from ltlcert.certificates.shape import Component, Rule, Shape, Template
@@ -16,6 +17,7 @@ from ltlcert.model.piecewise import Choice, Expression
 from ltlcert.model.polynomial import Monomial, Polynomial
 from ltlcert.model.region import Region
 from ltlcert.model.system import System
+from ltlcert.model.tokens import is_name
 from ltlcert.product.graph import EXIT
 from ltlcert.product.rays import Expanse, Ray
 from ltlcert.proof.data import (
@@ -50,7 +52,7 @@ def loads(span: Span) -> list[Proof]:
     if version > VERSION:
         cause = f"{span.name}: the file has format version {version}, and this ltlcert reads up to {VERSION}"
         raise InputError(cause, hint="upgrade ltlcert")
-    proofs = [_proof(field) for field in top["proofs"].items()]
+    proofs = [_proof(field) for field in top["proofs"].items(most=limits.PROOFS)]
     if not proofs:
         top["proofs"].fail("a list of at least one proof")
     return proofs
@@ -94,7 +96,9 @@ def _claim(field: Field) -> Claim:
     updates = tuple(_expression(update, n + m) for update in model["updates"].items(n))
     input_box = _box(model["input_box"], m)
     system = System(states, inputs, input_box, _condition(model["initial"], n), updates, (None,) * n)
-    labels = {name: _condition(label, n) for name, label in model["labels"].members().items()}
+    labels = {
+        name: _condition(label, n) for name, label in model["labels"].members(limits.PROPOSITIONS).items()
+    }
 
     requirement: Formula | Automaton
     if field["formula"].value is None:
@@ -107,8 +111,8 @@ def _claim(field: Field) -> Claim:
 
 
 def _name(field: Field) -> str:
-    if not field.text().isidentifier():
-        field.fail("a name")
+    if len(field.text()) > limits.NAME_LENGTH or not is_name(field.text()):
+        field.fail(f"a name that a model could declare, of at most {limits.NAME_LENGTH:,} characters")
     return field.text()
 
 
@@ -130,9 +134,11 @@ def _automaton(field: Field) -> Automaton:
         return Edge(source.whole(0, size - 1), tuple(map(cube, guard.items())), target.whole(0, size - 1))
 
     initial, accepting = (
-        [q.whole(0, size - 1) for q in field[key].items()] for key in ("initial", "accepting")
+        [q.whole(0, size - 1) for q in field[key].items(most=size)] for key in ("initial", "accepting")
     )
     edges = tuple(map(edge, field["edges"].items(most=limits.AUTOMATON_EDGES)))
+    if sum(len(e.guard) for e in edges) > limits.GUARD_CUBES:
+        field["edges"].fail(f"within the limit of {limits.GUARD_CUBES:,} conjunctions in all guards")
     try:
         return Automaton(names, size, tuple(initial), frozenset(accepting), edges)
     except ValueError as error:
@@ -158,7 +164,7 @@ def _stage(field: Field, n: int, m: int, assumed: bool) -> Stage:
         _box(field["box"], n),
         tuple(_invariant(part, n) for part in field["invariants"].items(most=4 * limits.VARIABLES)),
         tuple(cut.optional(lambda f: _inequality(f, n)) for cut in field["cuts"].items()),
-        field["slices"].whole(1, int(_MOST_SLICES ** (1 / max(1, m)))),
+        field["slices"].whole(1, int(fmpz(_MOST_SLICES).root(max(1, m)))),
         field["prune"].flag(),
         tuple(_certificate(part, n) for part in field["certificates"].items()),
         assumed,
@@ -186,6 +192,8 @@ def _certificate(field: Field, n: int) -> Certificate:
         key = Component(
             name.text("T", "U", "B", "R", "lo", "hi"), level.whole(0, limits.LEVELS), _state(state)
         )
+        if key in components:
+            part.fail("the only component with its name, level and state")
         components[key] = _polynomial(polynomial, 2 * n)
     return Certificate(
         _state(field["target"]),
@@ -211,14 +219,13 @@ def _state(field: Field) -> int:
 
 
 def _witness(field: Field) -> Witness:
-    if field.has("subdivision"):
+    if field.kind("subdivision", "squares") == "subdivision":
         axes = field["subdivision"].items()
         return Subdivision(tuple(axis.optional(lambda f: f.whole(0, _MOST_VARIABLES)) for axis in axes))
     return Squares(tuple(map(_multiplier, field["squares"].items())))
 
 
 def _multiplier(field: Field) -> Multiplier:
-    tick()
     rows = [row.items(most=limits.GRAM_SIZE) for row in field["factor"].items(most=limits.GRAM_SIZE)]
     return Multiplier(
         tuple(index.whole(0, 10**9) for index in field["generators"].items(most=_MOST_GENERATORS)),
@@ -242,13 +249,11 @@ def _expression(field: Field, count: int) -> Expression:
 
 
 def _condition(field: Field, count: int) -> Condition:
-    for key in ("and", "or"):
-        if field.has(key):
-            return Junction(
-                key == "and",
-                tuple(_condition(part, count) for part in field[key].items(most=limits.COMPARISONS)),
-            )
-    return _inequality(field, count)
+    if not isinstance(field.value, dict):
+        return _inequality(field, count)
+    key = field.kind("and", "or")
+    parts = field[key].items(most=limits.COMPARISONS)
+    return Junction(key == "and", tuple(_condition(part, count) for part in parts))
 
 
 def _inequality(field: Field, count: int) -> Inequality:
@@ -259,13 +264,14 @@ def _inequality(field: Field, count: int) -> Inequality:
         if isinstance(form.value, list)
         else Polynomial.variable(form.whole(0, count - 1))
     )
+    if not p.degree:
+        form.fail("a polynomial that is not constant")
     return Inequality(p, threshold.rational(), above=sign[0] == ">", strict=len(sign) == 1)
 
 
 def _polynomial(field: Field, count: int) -> Polynomial:
     terms = {}
     for term in field.items(most=limits.TERMS):
-        tick()
         parts = term.items(most=limits.DEGREE + 1)
         monomial = _monomial(parts[1:], count)
         if not parts or monomial in terms:

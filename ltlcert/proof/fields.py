@@ -10,6 +10,7 @@ from typing import Any, NoReturn, TypeVar
 from flint import fmpq, fmpz
 
 from ltlcert.base import limits
+from ltlcert.base.clock import tick
 from ltlcert.base.errors import InputError, LimitError, Span
 
 T = TypeVar("T")
@@ -27,6 +28,10 @@ class Field:
 
     @classmethod
     def parse(cls, span: Span) -> Field:
+        if sum(map(span.content.count, ",[{")) > limits.PROOF_VALUES:
+            raise LimitError(
+                f"{span.name}: the file has more than the limit of {limits.PROOF_VALUES:,} values"
+            )
         try:
             return cls(json.loads(span.content, object_pairs_hook=_without_repeats), f"{span.name}: $")
         except json.JSONDecodeError as error:
@@ -55,17 +60,28 @@ class Field:
     def has(self, key: str) -> bool:
         return isinstance(self.value, dict) and key in self.value
 
-    def members(self) -> dict[str, Field]:
+    def kind(self, *keys: str) -> str:
+        """The one key of this object."""
+        if not isinstance(self.value, dict) or len(self.value) != 1 or not any(map(self.has, keys)):
+            self.fail("an object with just one key, " + " or ".join(f"'{key}'" for key in keys))
+        return next(iter(self.value))
+
+    def members(self, most: int) -> dict[str, Field]:
         if not isinstance(self.value, dict):
             self.fail("an object")
+        self._check_length(most)
         return {key: self[key] for key in self.value}
 
     def items(self, exactly: int | None = None, most: int = 2 * limits.CELLS) -> list[Field]:
         if not isinstance(self.value, list) or exactly not in (None, len(self.value)):
             self.fail("a list" if exactly is None else f"a list of {exactly}")
+        self._check_length(most)
+        return [Field(item, index, self) for index, item in enumerate(self.value)]
+
+    def _check_length(self, most: int) -> None:
+        tick()
         if len(self.value) > most:
             raise LimitError(f"{self.path} has more than the limit of {most:,} items")
-        return [Field(item, index, self) for index, item in enumerate(self.value)]
 
     def optional(self, read: Callable[[Field], T]) -> T | None:
         return None if self.value is None else read(self)

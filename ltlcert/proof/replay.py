@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ltlcert.base import limits
+from ltlcert.base.errors import LimitError
 from ltlcert.logic.automaton import Automaton, Cube, accepts_lasso
 from ltlcert.model.bounding import initial_regions
 from ltlcert.model.conditions import Condition
@@ -50,6 +52,7 @@ class Replay:
 
     def begin(self, lead: Lead) -> list[Strand]:
         regions = initial_regions(self.system) if self.run is None else [Region(point_box(self.run.initial))]
+        _check_starts(len(regions) << lead.halvings)
         states = frozenset(self.automaton.initial)
         parts = [part for region in regions for part in halved(region, lead.halvings)] if states else []
         return [Strand(states, Enclosure(part, lead.bits, lead.zonotope)) for part in parts]
@@ -105,4 +108,10 @@ def merged(strands: Sequence[Strand]) -> Enclosure:
 
 
 def starts_of(strands: Sequence[Strand]) -> list[Start]:
+    _check_starts(sum(len(strand.states) for strand in strands))
     return [Start(state, strand.enclosure.region) for strand in strands for state in sorted(strand.states)]
+
+
+def _check_starts(count: int) -> None:
+    if count > limits.STARTS:
+        raise LimitError(f"the lead-in follows more than the limit of {limits.STARTS:,} sets of runs")

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 from flint import fmpq, fmpz_mat
 
+from ltlcert.base import limits
 from ltlcert.base.clock import tick
+from ltlcert.base.errors import LimitError
 from ltlcert.certificates.obligation import Obligation
 from ltlcert.model.conditions import Inequality
 from ltlcert.model.enclosure import bound, on_unit_box, termwise
@@ -51,9 +54,9 @@ class Malformed(Exception):
 def lower_bound(obligation: Obligation, p: Polynomial, witness: Witness) -> fmpq:
     """A number that p, given in unit variables, is at least on the obligation's domain."""
     if isinstance(witness, Squares):
-        parts = [(-ONE, _expanded(obligation, multiplier)) for multiplier in witness.multipliers]
-        return on_unit_box(Polynomial.combination([(ONE, p), *parts]))[0]
-    lows = [leaf_bound(p, obligation.unit_constraints, box) for box in _leaves(obligation, witness)]
+        parts = ((-ONE, _expanded(obligation, multiplier)) for multiplier in witness.multipliers)
+        return on_unit_box(Polynomial.combination(chain([(ONE, p)], parts)))[0]
+    lows = (leaf_bound(p, obligation.unit_constraints, box) for box in _leaves(obligation, witness))
     return min((low for low in lows if low is not None), default=ONE)
 
 
@@ -98,15 +101,17 @@ def _expanded(obligation: Obligation, multiplier: Multiplier) -> Polynomial:
     return product
 
 
-def _leaves(obligation: Obligation, witness: Subdivision) -> list[Box]:
-    leaves, stack = [], [unit_box(obligation)]
+def _leaves(obligation: Obligation, witness: Subdivision) -> Iterator[Box]:
+    stack = [(unit_box(obligation), 0)]
     for axis in witness.axes:
-        if not stack or not (axis is None or 0 <= axis < len(stack[-1])):
+        if not stack or not (axis is None or 0 <= axis < len(obligation.domain.box)):
             raise Malformed("its subdivision is not a tree over the domain's variables")
+        box, depth = stack.pop()
         if axis is None:
-            leaves.append(stack.pop())
+            yield box
+        elif depth < limits.SUBDIVISION_DEPTH:
+            stack += [(half, depth + 1) for half in reversed(halves(box, axis))]
         else:
-            stack += reversed(halves(stack.pop(), axis))
+            raise LimitError(f"a subdivision is deeper than the limit of {limits.SUBDIVISION_DEPTH:,}")
     if stack:
         raise Malformed("its subdivision leaves a part of the domain out")
-    return leaves

@@ -1,10 +1,20 @@
-"""The claim of a proof in full, as `verify` prints it."""
+"""The claim of a proof in full, as `verify` prints it.
+
+A proof file chooses what its propositions are called. One whose name might say something other than its
+definition is shown as `p1`, `p2`, …, so that no line of the statement is false.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
 
 from ltlcert.base.errors import printable
 from ltlcert.logic.automaton import Automaton
+from ltlcert.logic.formula import Formula, propositions, quoted
 from ltlcert.logic.render import to_text
 from ltlcert.model.writer import condition_text, model_text, number_text
-from ltlcert.proof.data import Proof, Verdict
+from ltlcert.proof.claims import speaks_for_itself
+from ltlcert.proof.data import Claim, Proof, Verdict
 from ltlcert.report.facts import assumptions
 
 _QUANTIFIERS = {
@@ -16,24 +26,36 @@ _QUANTIFIERS = {
 
 def statement(proof: Proof) -> str:
     claim, wanted = proof.claim, proof.claim.requirement
-    names = claim.system.states
-    requirement = (
-        "the requirement that this automaton does not accept" if isinstance(wanted, Automaton) else wanted
-    )
+    states, shown = claim.system.states, _shown_names(claim)
     spec = f" ({claim.spec})" if claim.spec else ""
-    lines = [f"{proof.verdict}{spec}: {_QUANTIFIERS[proof.verdict]} {requirement}"]
+    head = f"{proof.verdict}{spec}: {_QUANTIFIERS[proof.verdict]}"
     if isinstance(wanted, Automaton):
-        lines += [f"    {line}" for line in to_text(wanted).splitlines()]
-    lines += [f"  assuming that {assumption}" for assumption in assumptions(proof)] or [
-        "  with no assumptions"
-    ]
+        lines = [f"{head} the requirement that this automaton does not accept it"]
+        automaton = replace(wanted, propositions=tuple(shown.values()))
+        lines += [f"    {line}" for line in to_text(automaton).splitlines()]
+    else:
+        lines = [f"{head} {_renamed(wanted, shown)}"]
+    lines += [f"  assuming that {text}" for text in assumptions(proof)] or ["  with no assumptions"]
     if proof.run is not None:
-        lines.append(
-            "  namely one from "
-            + ", ".join(f"{x} = {number_text(v)}" for x, v in zip(names, proof.run.initial))
-        )
+        start = ", ".join(f"{x} = {number_text(value)}" for x, value in zip(states, proof.run.initial))
+        lines.append(f"  namely one from {start}" + ", under the proof's inputs" * bool(claim.system.inputs))
     lines.append("  of the system")
     lines += [f"    {line}" for line in model_text(claim.system, {}).splitlines() if line.strip()]
-    lines += ["  where"] * bool(claim.labels)
-    lines += [f"    {name!r} means {condition_text(label, names)}" for name, label in claim.labels.items()]
+    lines += ["  where"] * bool(shown)
+    lines += [
+        f"    {quoted(new)} means {condition_text(claim.labels[old], states)}" for old, new in shown.items()
+    ]
     return "\n".join(map(printable, lines))
+
+
+def _shown_names(claim: Claim) -> dict[str, str]:
+    """What to call each proposition of the requirement, in their order."""
+    wanted, taken = claim.requirement, {*claim.labels, *claim.system.states, *claim.system.inputs}
+    fresh = (name for number in count(1) if (name := f"p{number}") not in taken)
+    names = wanted.propositions if isinstance(wanted, Automaton) else propositions(wanted)
+    return {name: name if speaks_for_itself(claim, name) else next(fresh) for name in names}
+
+
+def _renamed(formula: Formula, shown: Mapping[str, str]) -> Formula:
+    operands = tuple(_renamed(operand, shown) for operand in formula.operands)
+    return replace(formula, operands=operands, name=formula.name and shown[formula.name])
