@@ -6,6 +6,7 @@ import os
 from collections.abc import Collection, Sequence
 from typing import Literal
 
+from ltlcert.api.arguments import PATH, require
 from ltlcert.base.errors import InputError
 from ltlcert.base.files import as_text, read_text
 from ltlcert.logic import automaton as core
@@ -13,6 +14,7 @@ from ltlcert.logic import translate as translators
 from ltlcert.logic.formula import negate as negation
 from ltlcert.logic.reader import read_formula
 from ltlcert.logic.render import to_dot, to_text
+from ltlcert.report.facts import counted
 
 
 class Automaton:
@@ -68,7 +70,8 @@ class Automaton:
         return to_text(self._core)
 
     def __repr__(self) -> str:
-        return f"<Automaton of {self._core.size} states over {', '.join(self.propositions) or 'nothing'}>"
+        over = ", ".join(self.propositions) or "nothing"
+        return f"<Automaton of {counted(self._core.size, 'state')} over {over}>"
 
     def _cube(self, letter: Collection[str]) -> core.Cube:
         if isinstance(letter, str):
@@ -81,6 +84,9 @@ def translate(
     formula: str, *, negate: bool = False, translator: Literal["auto", "spot", "builtin"] = "auto"
 ) -> Automaton:
     """The automaton of the words that satisfy the formula, or with `negate` of those that violate it."""
+    require("formula", formula, (str,), "a string")
+    if translator not in ("auto", "spot", "builtin"):
+        raise InputError(f"translator must be one of auto, spot, builtin, not {translator!r}")
     parsed = read_formula(as_text("<formula>", formula))
     return Automaton(translators.translate(negation(parsed) if negate else parsed, translator))
 
@@ -89,4 +95,5 @@ def load_automaton(path: str | os.PathLike[str]) -> Automaton:
     """Read an HOA file."""
     from ltlcert.logic.hoa import read_hoa
 
+    require("path", path, PATH, "the path of a file")
     return Automaton(read_hoa(read_text(path)))

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Literal, TypedDict, Unpack
 
+from ltlcert.api.arguments import plain_options, require
 from ltlcert.api.automata import Automaton
 from ltlcert.api.result import Result
 from ltlcert.base.errors import InputError
@@ -59,12 +60,24 @@ def check_all(
 
     With an `executor` the searches run on it, and their proofs are checked again here.
     """
-    if isinstance(problems, Model):
-        named = [(problems.name, spec_claim(problems, spec)) for spec in problems.specs]
-    else:
-        named = [_named_claim(model, requirement) for model, requirement in problems]
-    outcomes = list(decide_all([claim for _, claim in named], options_from(options), executor, progress))
+    settings, named = options_from(plain_options(options)), _named_claims(problems)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function such as print, not {type(progress).__name__}")
+    outcomes = list(decide_all([claim for _, claim in named], settings, executor, progress))
     return [Result(outcome, name) for outcome, (name, _) in zip(outcomes, named)]
+
+
+def _named_claims(problems: Model | Iterable[tuple[Model, Requirement]]) -> list[tuple[str, Claim]]:
+    if isinstance(problems, Model):
+        if not problems.specs:  # An empty list would pass for "all hold".
+            raise InputError(f"{problems.name} has no spec to check", hint="give pairs (model, formula)")
+        return [(problems.name, spec_claim(problems, spec)) for spec in problems.specs]
+    pairs = list(problems) if isinstance(problems, Iterable) else [problems]
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise InputError("problems must be a Model, or pairs (model, requirement)")
+    return [_named_claim(model, requirement) for model, requirement in pairs]
 
 
 def _named_claim(model: Model, requirement: Requirement) -> tuple[str, Claim]:
@@ -74,6 +87,5 @@ def _named_claim(model: Model, requirement: Requirement) -> tuple[str, Claim]:
         )
     if isinstance(requirement, Automaton):
         return model.name, automaton_claim(model, requirement._core)
-    if not isinstance(requirement, str):
-        raise InputError(f"a requirement is a string or an Automaton, not {type(requirement).__name__}")
+    require("a requirement", requirement, (str,), "a string or an Automaton")
     return model.name, claim_of(model, requirement)

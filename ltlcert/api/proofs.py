@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import os
 
+from ltlcert.api.arguments import PATH, require, seconds
 from ltlcert.base import limits
-from ltlcert.base.files import read_text, write_atomically
+from ltlcert.base.errors import InputError
+from ltlcert.base.files import as_text, read_text, write_atomically
+from ltlcert.logic.formula import Formula
 from ltlcert.model.model import Model
 from ltlcert.proof import data
 from ltlcert.proof.encode import dumps
@@ -23,6 +26,16 @@ class Proof:
     @property
     def verdict(self) -> data.Verdict:
         return self._core.verdict
+
+    @property
+    def spec(self) -> str | None:
+        return self._core.claim.spec
+
+    @property
+    def formula(self) -> str | None:
+        """The formula that the verdict is on, or None if an automaton was given."""
+        wanted = self._core.claim.requirement
+        return str(wanted) if isinstance(wanted, Formula) else None
 
     @property
     def assumptions(self) -> list[str]:
@@ -43,10 +56,22 @@ class Proof:
 
 
 def verify(
-    path: str | os.PathLike[str], model: Model | None = None, *, timeout: float = limits.VERIFY_SECONDS
+    proof: Proof | str | os.PathLike[str],
+    model: Model | None = None,
+    *,
+    timeout: float = limits.VERIFY_SECONDS,
 ) -> list[Proof]:
-    """The proofs in a file, once all are checked, and shown to be about `model` if one is given.
+    """The proof, or those in a file, once all are checked, and shown to be about `model` if one is given.
 
     Raises `Rejected` for a wrong proof, and `InputError` for a file that can't be read.
     """
-    return [Proof(proof) for proof in verify_text(read_text(path, limits.PROOF_BYTES), model, timeout)]
+    if proof is None:
+        raise InputError("there is no proof to verify", hint="a result that is unknown has none")
+    require("proof", proof, (Proof, *PATH), "a Proof or the path of a file")
+    require("model", model, (Model, type(None)), "a Model")
+    text = (
+        as_text("<proof>", proof.to_json())
+        if isinstance(proof, Proof)
+        else read_text(proof, limits.PROOF_BYTES)
+    )
+    return [Proof(accepted) for accepted in verify_text(text, model, seconds(timeout))]

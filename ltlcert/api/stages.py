@@ -39,8 +39,11 @@ class Certificate:
     template: str
     degree: int
     k: int
+    forward: bool
+    """Whether the levels count steps from the start, as in an IBC, rather than back from the target."""
     margin: float
     gammas: tuple[Fraction, ...] = field(repr=False)
+    """The distinct multipliers of its step conditions, from the least."""
     functions: Mapping[str, Function] = field(repr=False)
     """By name, such as `U_0^1` for level 0 and state 1, and `R`. A coupled `T` takes x and then y."""
 
@@ -94,8 +97,9 @@ def certificate_of(certificate: data.Certificate, margin: fmpq, states: tuple[st
         str(shape.template),
         certificate.degree,
         shape.k,
+        shape.forward,
         float(margin),
-        tuple(map(_fraction, certificate.gammas)),
+        tuple(map(_fraction, sorted(set(certificate.gammas)))),
         {str(key): Function(p, variables.get(key.name, states)) for key, p in certificate.components.items()},
     )
 

@@ -130,6 +130,8 @@ def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, rep
     proofs = [outcome.proof for outcome in outcomes if outcome.proof]
     if proof and proofs:
         write_atomically(proof, dumps(proofs))
+        if missing := [str(outcome.claim.spec) for outcome in outcomes if not outcome.proof]:
+            print(f"{proof} has no proof of {', '.join(missing)}.", file=sys.stderr)
     elif proof:
         print(f"Nothing was proved, so {proof} was not written.", file=sys.stderr)
     if report:

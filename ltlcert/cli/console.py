@@ -39,7 +39,7 @@ def guarded(as_json: bool = False) -> Iterator[None]:
         print(f"error: {error}", file=sys.stderr)
         if as_json:
             span = error.span
-            place = {"file": span.name, "line": span.line, "column": span.column} if span else {}
+            place = {"file": span and span.name, "line": span and span.line, "column": span and span.column}
             show(json.dumps({"results": [], "error": {"cause": error.cause, "hint": error.hint, **place}}))
         raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:

@@ -7,12 +7,14 @@ from typer import Argument, Option
 
 ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A .dyn file.", show_default=False)]
 FormulaText = Annotated[
-    str | None, Argument(metavar="[FORMULA]", help="An LTL formula. Without one, every spec in the file.")
+    str | None, Argument(metavar="FORMULA", help="An LTL formula. Without one, every spec in the file.")
 ]
 Spec = Annotated[list[str] | None, Option("--spec", metavar="NAME", help="Only this spec. May be repeated.")]
 AutomatonFile = Annotated[
     Path | None,
-    Option("--automaton", metavar="FILE.hoa", help="An automaton of the bad behaviours, for a formula."),
+    Option(
+        "--automaton", metavar="FILE.hoa", help="An automaton of the bad behaviours, in place of a formula."
+    ),
 ]
 Timeout = Annotated[float, Option(metavar="SECONDS", help="The time limit for each spec.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the simulation.")]
