@@ -15,7 +15,7 @@ from ltlcert.model.interval import Box
 from ltlcert.product.graph import ANYWHERE, EXIT, Node, Product
 from ltlcert.product.letters import letter_of
 from ltlcert.proof.checker import bad_words, product_of
-from ltlcert.proof.data import Loop
+from ltlcert.proof.data import Escape, Loop
 from ltlcert.proof.replay import Replay, Strand, merged, starts_of
 from ltlcert.report.trace import Trace, trace_of
 from ltlcert.search.outcome import Outcome
@@ -96,6 +96,14 @@ class Anatomy:
             snapshots.append(self._snapshot(step, [Strand(states, enclosure)]))
             enclosure = enclosure.step(self.claim.system, self._replay.inputs(step))
         return snapshots
+
+    @cached_property
+    def flight(self) -> list[Cube]:
+        """The letters of one turn of the proof's unbounded box, if it has one."""
+        strands, proof = self._followed[1], self.proof
+        if not (proof and isinstance(proof.tail, Escape) and strands):
+            return []
+        return list(self._replay.flight(proof.tail.expanse, proof.tail.period, merged(strands).bits)[0])
 
     @cached_property
     def product(self) -> Product:

@@ -15,7 +15,7 @@ from ltlcert.proof.data import Claim, Escape, Loop, Verdict
 from ltlcert.report.anatomy import Anatomy, Snapshot
 from ltlcert.report.explain_certificate import certificate_section
 from ltlcert.report.explain_product import product_sections
-from ltlcert.report.facts import assumptions, counted, requirement_text, target_text
+from ltlcert.report.facts import assumptions, counted, target_text
 from ltlcert.report.summary import facts_of
 from ltlcert.report.text import excerpt, headline, table_lines, trace_facts
 from ltlcert.report.trace import Trace
@@ -53,7 +53,7 @@ def sections_of(anatomy: Anatomy) -> Iterator[Section]:
         yield Section("Enclosures, step by step", list(_lead_in(anatomy)))
     if proof and isinstance(proof.tail, Loop) and anatomy.circuit:
         yield Section("A set that returns into itself", list(_loop(anatomy)))
-    if proof and isinstance(proof.tail, Escape):
+    if proof and isinstance(proof.tail, Escape) and anatomy.flight:
         yield Section("An unbounded box that returns into itself", list(_escape(anatomy, proof.tail)))
     if stage:
         yield from product_sections(anatomy, stage)
@@ -78,7 +78,7 @@ def _question(claim: Claim) -> Iterator[Block]:
         ]
         yield some_of(aligned([[shortened(part, 100) for part in meaning] for meaning in meanings]))
     if isinstance(claim.requirement, Automaton):
-        yield f"The requirement is that {requirement_text(claim)}."
+        yield "The requirement is that the given automaton accepts no run's word."
     else:
         yield "Every run's word has to satisfy the formula. A word is bad if it satisfies the negation."
         yield aligned([("formula", str(claim.requirement)), ("negation", str(negate(claim.requirement)))])
@@ -152,13 +152,15 @@ def _loop(anatomy: Anatomy) -> Iterator[Block]:
 def _escape(anatomy: Anatomy, escape: Escape) -> Iterator[Block]:
     yield (
         f"The last enclosure lies in this unbounded box. After {counted(escape.period, 'step')}, its image "
-        "lies inside it again. By induction, what follows reads the letters of these steps for ever."
+        "lies inside it again. By induction, what follows repeats these steps' letters for ever."
     )
     sides = [
-        f"{'-∞' if lo is None else number_text(lo, 6)} ≤ {name} ≤ {'∞' if hi is None else number_text(hi, 6)}"
+        f"{'-∞ <' if lo is None else number_text(lo, 6) + ' <='} {name} "
+        f"{'< ∞' if hi is None else '<= ' + number_text(hi, 6)}"
         for name, (lo, hi) in zip(anatomy.claim.system.states, escape.expanse.sides)
     ]
-    yield some_of(sides, 6)
+    letters = [shortened(anatomy.letter_text(letter), 40) for letter in anatomy.flight]
+    yield [*some_of(sides, 6), f"letters: {', then '.join(some_of(letters, 6))}"]
 
 
 def _snapshot_table(anatomy: Anatomy, snapshots: list[Snapshot], with_states: bool) -> list[str]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from flint import fmpq
+
 from ltlcert.certificates.flow import Arc
 from ltlcert.certificates.shape import Rule, Template
 from ltlcert.model.writer import number_text, polynomial_text
@@ -116,8 +118,8 @@ def _recurrence(certificate: Certificate, claim: Claim) -> Iterator[Block]:
         falling, floor = "R", "R is bounded on Y"
     else:
         yield "Closure. Of two visits that T relates, the later one has the lower T from the start."
-        first, second = number_text(1 - shape.rho1), number_text(shape.rho2)
-        rule = "{1}·T_{2}^{0}(x, y) - T_{2}^{0}(x, y') > {3}·T_{2}^{4}(y, y')"
+        first, second = _factor(1 - shape.rho1), _factor(shape.rho2)
+        rule = "{1}T_{2}^{0}(x, y) - T_{2}^{0}(x, y') > {3}T_{2}^{4}(y, y')"
         yield _lines(
             [(rule.format(a.source, first, k, second, r), a) for a in certificate.flow.starts], claim
         )
@@ -149,7 +151,11 @@ def _entering(certificate: Certificate) -> str:
 
 def _weighted(certificate: Certificate) -> Iterator[tuple[Arc, str]]:
     for arc, gamma in zip(certificate.flow.steps, certificate.gammas):
-        yield arc, "" if gamma == 1 else f"{number_text(gamma, 8)}·"
+        yield arc, _factor(gamma)
+
+
+def _factor(value: fmpq) -> str:
+    return "" if value == 1 else f"{number_text(value, 8)}·"
 
 
 def _lines(conditions: Sequence[tuple[str, Arc]], claim: Claim) -> list[str]:

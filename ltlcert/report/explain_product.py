@@ -8,7 +8,7 @@ from functools import reduce
 from operator import and_, or_
 
 from ltlcert.model.interval import hull
-from ltlcert.model.writer import number_text, polynomial_text
+from ltlcert.model.writer import condition_text, number_text, polynomial_text
 from ltlcert.product.graph import ANYWHERE, EXIT, Node
 from ltlcert.proof.data import Stage
 from ltlcert.report.anatomy import Anatomy, Fate
@@ -64,13 +64,15 @@ def _working_box(anatomy: Anatomy, stage: Stage) -> Iterator[Block]:
             "Each invariant B has B(x) <= 0 at the start and B(x) >= γ·B(f(x)) on every step, so B stays "
             "at most 0. The rest of the box is left out from here on."
         )
-        lines = [
-            f"γ = {number_text(i.gamma, 8)}"
-            + (f" ({number_text(i.patch.gamma, 8)} near an equilibrium)" if i.patch else "")
-            + f", B = {polynomial_text(i.barrier, names, DIGITS)}"
-            for i in invariants
-        ]
-        yield some_of([shortened(line) for line in lines], 5)
+        lines = []
+        for invariant in invariants:
+            gamma = f"with γ = {number_text(invariant.gamma, 8)}"
+            if patch := invariant.patch:
+                gamma += (
+                    f", but {number_text(patch.gamma, 8)} where {condition_text(patch.where, names, DIGITS)}"
+                )
+            lines += [f"B = {polynomial_text(invariant.barrier, names, DIGITS)}", f"    {gamma}"]
+        yield some_of([shortened(line) for line in lines], 11)
 
 
 def _letters(anatomy: Anatomy) -> Iterator[Block]:
@@ -171,6 +173,8 @@ def _listed(anatomy: Anatomy, tally: Counter[int], member: Callable[[Node], bool
     if tally.total() <= _FEW_NODES and len(anatomy.cells) <= _FEW_CELLS:
         named = [(q, anatomy.cells.get(c)) for q in states for c in anatomy.cells_of(q) if member((q, c))]
         return ", ".join(f"({q},{number})" if number else target_text(q, automaton) for q, number in named)
+    if len(states) == 1:
+        return f"{counted(tally.total(), 'node')} for {target_text(states[0], automaton)}"
     shares = [f"{tally[q]:,} for {target_text(q, automaton)}" for q in states]
     return f"{counted(tally.total(), 'node')} ({', '.join(some_of(shares, 6))})"
 

@@ -21,7 +21,7 @@ _MOST_SIDES = 6
 def requirement_text(claim: Claim) -> str:
     wanted = claim.requirement
     if isinstance(wanted, Automaton):
-        return f"no run is accepted by the given automaton of {counted(wanted.size, 'state')}"
+        return f"the requirement given as an automaton of bad behaviours ({counted(wanted.size, 'state')})"
     return str(wanted)
 
 
@@ -54,27 +54,43 @@ def reasons(proof: Proof, findings: Findings) -> Iterator[Fact]:
 def _stage_reasons(proof: Proof, stage: Stage, findings: Findings) -> Iterator[Fact]:
     assert proof.automaton is not None
     names, barriers = proof.claim.system.states, [i for i in stage.invariants if i.barrier.degree]
-    fenced = next((invariant for invariant in barriers if invariant.confining), None)
-    how = (
-        f"a barrier of degree {fenced.barrier.degree} keeps runs in it"
-        if fenced
-        else "runs are shown to stay in it"
-    )
-    yield (
-        "working box",
-        f"{short_box_text(stage.box, names)}; {'assumed to hold the runs' if stage.assumed else how}",
-    )
+    yield "working box", f"{short_box_text(stage.box, names)}; {_containment_text(proof, stage)}"
     for invariant in [invariant for invariant in barriers if not invariant.confining][:4]:
         yield "invariant", f"{polynomial_text(invariant.barrier, names, 4)} <= 0"
-    every = findings.cells * proof.automaton.size
-    removed = f"{'pruning' if stage.prune else 'the labels alone'} removed {max(0, every - findings.live):,}"
-    left = f"left {findings.live:,}" if findings.live else "left no accepting cycle"
-    yield "product", f"{counted(findings.cells, 'cell')} make {counted(every, 'node')}; {removed} and {left}"
+    yield "product", _product_text(proof.automaton, stage, findings)
     for certificate, margin in zip(stage.certificates, findings.margins):
         shape = shape_text(certificate.shape, certificate.degree)
         gammas = ", ".join(f"{float(gamma):.8g}" for gamma in sorted(set(certificate.gammas)))
         details = f"{shape}{gammas and f', γ = {gammas}'}, margin {float(margin):.2g}"
         yield "certificate", f"{target_text(certificate.target, proof.automaton)}: {details}"
+
+
+def _containment_text(proof: Proof, stage: Stage) -> str:
+    """No more than was shown. Only a confining invariant speaks of runs that the automaton is done with."""
+    if stage.assumed:
+        return "assumed to hold the runs"
+    fence = next((invariant for invariant in stage.invariants if invariant.confining), None)
+    since = f"from step {proof.lead.steps} " * bool(proof.lead.steps)
+    if fence and fence.barrier.degree:
+        who = "the run" if proof.run else "runs"
+        how = f"a barrier of degree {fence.barrier.degree} keeps {who} in it"
+    else:
+        how = "the run stays in it" if proof.run else "runs stay in it"
+    return since + how + " while the automaton is undecided" * bool(since or not fence)
+
+
+def _product_text(automaton: Automaton, stage: Stage, findings: Findings) -> str:
+    """A sink is one node, whatever the cell. The exit from the box is not counted."""
+    sinks = len(automaton.sinks)
+    every = findings.cells * (automaton.size - sinks) + sinks
+    live = findings.live - any(certificate.target == EXIT for certificate in stage.certificates)
+    size = f"{counted(every, 'node')} on {counted(findings.cells, 'cell')}"
+    if not live:
+        return f"{size}; {'pruning leaves' if stage.prune else 'the labels alone leave'} no accepting cycle"
+    if live >= every:
+        return f"{size}; none is removed"
+    who = "pruning" if stage.prune else "the labels alone"
+    return f"{size}; {who} removed {every - live:,} and left {live:,}"
 
 
 def shape_text(shape: Shape, degree: int) -> str:

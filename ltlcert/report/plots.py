@@ -124,6 +124,7 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
     if shape.rule is Rule.RANKING:
         rank = {name.name: p for name, p in certificate.components.items() if name.name == "R"}
         return "The rank R falls between visits to that state, and can't fall for ever.", rank
+    some = " at some level" * bool(shape.k)
     entering = {arc.source for arc in flow.entries}
     names = sorted(
         (c for c in certificate.components if c.name in "TUB"), key=lambda c: c.state not in entering
@@ -132,7 +133,7 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
     if shape.is_barrier:
         claim = "Every run stays where some B ≤ 0, and the target is entered only where all B > 0."
         if not shape.forward:
-            claim = "U ≥ 0 wherever the target can still be reached, and U < 0 at the start."
+            claim = f"U ≥ 0{some} wherever the target can still be reached, and U < 0 at the start."
         return f"{claim} {_INDICES}", {_symbol(name): p for name, p in found.items()}
     middle = [side.middle for side in flow.arrivals or ()]
     if shape.template is Template.COUPLED:
@@ -141,7 +142,7 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
     else:
         rank_there = sum(p(middle) for name, p in certificate.components.items() if name.name == "R")
         found = {name._replace(name="T"): p - rank_there for name, p in found.items()}
-    claim = "T(x, y) ≥ 0 wherever a run can go from x to the target at y. Here y is the centre of Y."
+    claim = f"T(x, y) ≥ 0{some} wherever a run can go from x to the target at y. Here y is the centre of Y."
     return f"{claim} {_INDICES}", {_symbol(name): p for name, p in found.items()}
 
 
@@ -211,6 +212,7 @@ def _enclosures_panel(anatomy: Anatomy, scene: Scene) -> Panel:
 
     caption = "The boxes of one step hold all the runs that the automaton may still accept."
     caption += " The last set returns into itself, and so holds them for ever." * bool(anatomy.circuit)
+    caption += " An unbounded box, which is not drawn, holds them from then on." * bool(anatomy.flight)
     every = anatomy.lead_in + anatomy.circuit
     fitted = scene.around([box for snapshot in every for box in snapshot.boxes])
     return _panel(fitted, "The enclosures", caption, paint, steps=every[-1].step + 1)

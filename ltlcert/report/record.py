@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -88,7 +89,7 @@ def _unknown(outcome: Outcome, suspect: Record | None) -> Record:
             {"target": _target(o.target), "cells": o.cells, "box": _box(names, o.box)} for o in obstacles
         ],
         "attempts": len(journal.trials),
-        "best_margin": max(margins, default=None),
+        "best_margin": max(filter(math.isfinite, margins), default=None),
         "suggestions": suggestions(outcome),
         "suspect": suspect,
     }

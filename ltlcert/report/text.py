@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ltlcert.base.errors import printable
-from ltlcert.model.conditions import inequalities
 from ltlcert.model.writer import number_text
 from ltlcert.proof.data import Claim
 from ltlcert.report.facts import Fact, counted, requirement_text
 from ltlcert.report.summary import facts_of
 from ltlcert.report.trace import Ending, Row, Trace, trace_of
+from ltlcert.report.wording import telling_axes
 from ltlcert.search.outcome import Outcome
 
 _MOST_COLUMNS = 6
@@ -54,7 +54,8 @@ def trace_facts(claim: Claim, trace: Trace) -> list[Fact]:
             ("fails", f"in the long run: from step {trace.loop_start} the labels {period} for ever"),
         ]
     if trace.ending is Ending.TAIL:
-        return [start, ("fails", f"in the long run: from step {trace.loop_start} it can't go on as required")]
+        why = f"from step {trace.loop_start}, no path of the product meets the requirement"
+        return [start, ("fails", f"sooner or later: {why}")]
     return [start, ("suspect", "this run violates the requirement in floating point, which is not a proof")]
 
 
@@ -79,7 +80,7 @@ def excerpt(trace: Trace) -> list[tuple[Row, str]]:
 def table_lines(claim: Claim, rows: Sequence[tuple[Row, str]], most_columns: int | None = None) -> list[str]:
     """A table of states, inputs and the labels that hold. A gap in the steps is shown as dots."""
     system = claim.system
-    shown = sorted(_telling_axes(claim)[:most_columns])
+    shown = sorted(telling_axes(claim)[:most_columns])
     cells = [["step", *(system.states[axis] for axis in shown), *system.inputs[:most_columns], "labels", ""]]
     previous = -1
     for row, remark in rows:
@@ -95,9 +96,3 @@ def table_lines(claim: Claim, rows: Sequence[tuple[Row, str]], most_columns: int
         [*map(str.rjust, line[:-2], widths), *map(str.ljust, line[-2:], widths[-2:])] for line in cells
     )
     return [printable("  ".join(line)).rstrip() for line in aligned]
-
-
-def _telling_axes(claim: Claim) -> list[int]:
-    """All states, those that labels speak of first."""
-    used = {v for label in claim.labels.values() for i in inequalities(label) for v in i.form.variables}
-    return sorted(range(claim.system.dimension), key=lambda axis: axis not in used)

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from ltlcert.base.clock import OutOfTime, time_limit
 from ltlcert.base.errors import LimitError
-from ltlcert.logic.automaton import Automaton
+from ltlcert.logic.automaton import Automaton, Cube, accepts_lasso
 from ltlcert.logic.formula import Formula, premises
 from ltlcert.logic.semantics import truth_on_lasso
 from ltlcert.model.conditions import Condition
@@ -28,6 +28,8 @@ _MOST_CASES = 200
 def add_warnings(outcome: Outcome) -> None:
     claim, seed = outcome.claim, outcome.options.seed
     with contextlib.suppress(OutOfTime, OverflowError, LimitError), time_limit(_SECONDS):
+        if outcome.automaton is not None:
+            outcome.warnings += tuple(_no_bad_word(claim, outcome.automaton))
         outcome.warnings += tuple(_constant_labels(claim))
         if outcome.verdict is Verdict.CONDITIONAL and outcome.stage:
             outcome.escape = _first_escape(claim, outcome.stage.box, seed)
@@ -38,6 +40,16 @@ def add_warnings(outcome: Outcome) -> None:
                 outcome.warnings += (
                     f"no simulated run meets the premise `{premise}`, so this may hold vacuously",
                 )
+
+
+def _no_bad_word(claim: Claim, bad: Automaton) -> Iterator[str]:
+    if accepts_lasso(bad, [], [Cube(0, 0)], certain=False):  # On unknown letters, every edge is possible.
+        return
+    if isinstance(claim.requirement, Automaton):
+        why = "the automaton accepts no word" if bad.initial else "the automaton has no initial state"
+    else:
+        why = "the formula is true of every word"
+    yield f"{why}, so this holds vacuously, whatever the model"
 
 
 def _constant_labels(claim: Claim) -> Iterator[str]:
