@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 from ltlcert.base import limits
@@ -15,7 +16,7 @@ from ltlcert.model.interval import Box, hull, point_box
 from ltlcert.model.region import Region
 from ltlcert.model.system import System
 from ltlcert.product.graph import Start
-from ltlcert.product.letters import letter_of
+from ltlcert.product.letters import letter_of, letters_of
 from ltlcert.product.rays import Expanse
 from ltlcert.product.tube import Enclosure, halved
 from ltlcert.proof.data import Lead, Run
@@ -59,11 +60,9 @@ class Replay:
 
     def advance(self, strands: Sequence[Strand], step: int) -> list[Strand]:
         """The strands at `step` + 1. A strand ends where the automaton has no state left."""
-        move = self.automaton.certain if self.certain else self.automaton.possible
         following = []
         for states, enclosure in strands:
-            letter = letter_of(enclosure.region, self.labels)
-            after = frozenset(target for state in states for target in move(state, letter))
+            after = self._moved(states, enclosure.region)
             if after and (image := enclosure.step(self.system, self.inputs(step))):
                 following.append(Strand(after, image))
         return following
@@ -97,6 +96,13 @@ class Replay:
         """Whether the automaton accepts when the strands go on with the letters of `loop` for ever."""
         states = tuple(sorted({state for strand in strands for state in strand.states}))
         return accepts_lasso(replace(self.automaton, initial=states), [], loop, self.certain)
+
+    def _moved(self, states: frozenset[int], region: Region) -> frozenset[int]:
+        if self.certain:
+            letter = letter_of(region, self.labels)
+            return frozenset(q for state in states for q in self.automaton.certain(state, letter))
+        moves = product(states, letters_of(region, self.labels))
+        return frozenset(q for state, letter in moves for q in self.automaton.possible(state, letter))
 
 
 def merged(strands: Sequence[Strand]) -> Enclosure:

@@ -82,7 +82,7 @@ def excluding(frame: Frame, rest: Array) -> Search:
 
 def obstructions(frame: Frame) -> list[Array]:
     """The equilibria that lie on an accepting cycle of the frame's graph, far from every simulated run."""
-    rests = frame.rests.T if frame.rests.shape[1] <= _MOST_EQUILIBRIA else []
+    rests = list(frame.rests.T) if frame.rests.shape[1] <= _MOST_EQUILIBRIA else []
     return [rest for rest in rests if _blocks(frame, rest) and _clearance(frame, rest) > 0.03]
 
 

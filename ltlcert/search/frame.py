@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ltlcert.certificates.rules import Setting
-from ltlcert.model.interval import Box, hull
+from ltlcert.model.interval import Box, hull, inside
 from ltlcert.product.abstraction import Abstraction
 from ltlcert.product.graph import ANYWHERE, EXIT, Product, Start
 from ltlcert.proof.checker import Rejected, apply_certificate, invariant_constraints
@@ -59,7 +59,7 @@ class Frame:
         """Counts changes to the graph."""
         self.done = self.is_refining = False
         self.is_superseded = False
-        """Whether a frame with one more invariant has been started."""
+        """Whether a frame that knows more has been started."""
         self._offered_conditional = False
         self._rebuild()
 
@@ -74,6 +74,11 @@ class Frame:
             + 1.5e-5 * len(self.product.graph)
             + (2e-6 + 1.5e-6 * self.quest.system.dimension) * self.product.edge_count
         )
+
+    def outdoes(self, other: Frame) -> bool:
+        """Whether runs are known to stay in this frame's box, and the other only has a larger one to offer."""
+        larger = other.setting.box != self.setting.box and inside(self.setting.box, other.setting.box)
+        return larger and self.lead == other.lead and not self.assumed and EXIT not in self.product.targets()
 
     @cached_property
     def rests(self) -> Array:
@@ -118,7 +123,7 @@ class Frame:
                 break
             self._rebuild()
             yield from self.conclusions()
-            # A round can't be interrupted, and costs at least as much as the one before, so that is paid ahead.
+            # A round can't be interrupted and costs at least as much as the last, so that is paid ahead.
             cost = price * (2 * made * per_cell + self.graph_cost)
             yield max(0.0, cost - paid) + cost
             paid = cost

@@ -21,7 +21,7 @@ from ltlcert.search.journal import Journal
 SHARES = {
     "graph": 2.0,
     "refinement": 1.0,
-    "certificates": 1.5,  # Mostly spent in a worker, beside the other stages.
+    "certificates": 1.0,  # Mostly spent in a worker, beside the other stages.
     "witness": 1.5,
     "enclosures": 0.5,
     "simulation": 0.35,
@@ -76,7 +76,7 @@ def take_turns(forks: Iterable[Fork], journal: Journal) -> Iterator[Proof | floa
             yield now
             fatigue = min(3.0, 1 + now) if stage in QUICK_OR_NEVER else 1.0
             if journal.suspect and stage not in ("witness", "simulation"):
-                fatigue *= 4  # The requirement is most likely false.
+                fatigue *= 6  # The requirement is most likely false.
             clocks[stage] += event * fatigue / SHARES[stage]
             spent += event * fork.price
         heapq.heappush(queues[stage], (spent, next(order), fork))

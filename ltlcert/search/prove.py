@@ -85,6 +85,10 @@ def _working(
             frame = Frame(quest, lead, starts, box, facts, assumed)
     yield from frame.conclusions()
     yield frame.graph_cost + 4 * quest.step_cost * len(frame.label_cells)
+    for other in quest.frames:
+        frame.is_superseded |= other.outdoes(frame)
+        other.is_superseded |= frame.outdoes(other)
+    quest.frames.append(frame)
     if frame.idle:
         return
     options = quest.options

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -19,6 +19,7 @@ from ltlcert.search.options import Options
 from ltlcert.search.workers import Pool
 
 if TYPE_CHECKING:
+    from ltlcert.search.frame import Frame
     from ltlcert.search.monitor import Monitor
     from ltlcert.search.numeric import Array
     from ltlcert.search.simulation import Simulator
@@ -37,6 +38,7 @@ class Quest:
     options: Options
     pool: Pool
     journal: Journal
+    frames: list[Frame] = field(default_factory=list)
 
     @property
     def system(self) -> System:

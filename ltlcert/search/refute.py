@@ -38,7 +38,7 @@ class Refuter:
     def __init__(self, quest: Quest) -> None:
         self.quest, self.simulator, self.monitor = quest, quest.simulator, quest.monitor
         self.tried: set[Run] = set()
-        self.waits = self.provers = 0
+        self.waits = self.endless = self.provers = 0
 
     def sampling(self) -> Lane:
         """The first round at once, and each later one when the search has lasted a few times its cost."""
@@ -46,6 +46,8 @@ class Refuter:
         survey, delay = self.quest.survey, 0.0
         if survey.stride > 1:
             yield from self._leaping()
+        elif len(survey.states) > 2 * ROUNDS[1][1]:  # The system is slow, so short runs say little.
+            yield from self._round(len(ROUNDS), 24, len(survey.states))
         for number, (count, steps) in enumerate(ROUNDS[1:], 1):
             if steps > 16 * len(survey.states) * survey.stride and number > 2:
                 count, steps = 4 * count, steps // 16  # The runs have long since settled.
@@ -147,25 +149,28 @@ class Refuter:
                 period = period_of(own, len(sample.loop))
                 flown = np.abs(own[-1] / self.simulator.scale).max() > 1e3
                 if period or flown or steps >= _LONGEST_WAIT or (steps >= 1024 and _recurrent(own)):
-                    yield from self._forever(sample, steps, period, reading.lasting[index] > _TIE)
+                    yield from self._forever(
+                        sample, steps, period, bool(flown), reading.lasting[index] > _TIE
+                    )
                 else:
                     unsettled.append(sample)
             samples, steps = unsettled, 4 * steps
 
-    def _forever(self, sample: Sample, steps: int, period: int | None, clear: bool) -> Lane:
+    def _forever(self, sample: Sample, steps: int, period: int | None, flown: bool, clear: bool) -> Lane:
         run = self.simulator.exact(sample)
         if not self._is_new(run, steps, clear):
             return
-        price = 0.5 * (1 if period and clear else 4) * (1 + len(self.tried) / 2)
-        for zonotope in (False, True):
-            yield self._witness(
-                run, Lead(zonotope=zonotope, bits=128), 2 * steps, period or len(run.loop), price
-            )
-        if self.provers < 3:
+        self.endless += 1
+        price = self.endless**2 * (0.25 if clear else 1.0)
+        length = period or len(run.loop)
+        for zonotope in (False, True) if length <= 8 else (True,):
+            lead = Lead(zonotope=zonotope, bits=128)
+            yield self._witness(run, lead, 2 * steps, length, price if period or flown else 16 * price)
+        if self.provers < 4 and not flown and (len(run.loop) == 1 or not period):
             self.provers += 1
             lane = self._by_prover(run, max(len(run.prefix), 64))
             yield Fork(
-                "witness", lane, delay=0.5 if period else 0.0, price=self.provers**2 * (0.7 if clear else 3)
+                "witness", lane, delay=0.5 if period else 0.0, price=self.provers**2 * (0.5 if clear else 2)
             )
 
     def _witness(self, run: Run, lead: Lead, horizon: int, period: int, price: float) -> Fork:

@@ -126,10 +126,12 @@ def survey(simulator: Simulator, monitor: Monitor, batch: Callable[[int], tuple[
 def _settled(states: Array) -> bool:
     going = states[:, :, ~np.isnan(states[-1, 0])]
     spread = np.ptp(_points(states), axis=1)[:, None] + 1e-300
-    if (np.ptp(_points(states[: len(states) // 2]), axis=1)[:, None] + 1e-300 < 0.98 * spread).any():
+    if (np.ptp(_points(states[: len(states) // 2]), axis=1)[:, None] + 1e-300 < 0.96 * spread).any():
         return False
-    travel = np.abs(np.diff(going[len(going) // 2 :], axis=0)).sum(axis=0) / spread
-    return bool(((travel.max(axis=0) < 0.02) | (travel.max(axis=0) > 2)).mean() > 0.7)
+    third, fourth = np.array_split(going[len(going) // 2 :], 2)
+    trend = (np.abs(fourth.mean(axis=0) - third.mean(axis=0)) / spread).max(axis=0)
+    travel = (np.abs(np.diff(fourth, axis=0)).sum(axis=0) / spread).max(axis=0)
+    return bool(((trend < 0.01) | (travel > 1)).mean() > 0.6)
 
 
 def _points(states: Array) -> Array:

@@ -126,4 +126,5 @@ def _cost(quest: Quest, strands: Sequence[Strand]) -> float:
             1e-4 + (2 + generators) * 4e-7 * (entries + 4 * quest.system.dimension)
         ) * enclosure.zonotope
         total += (image + linear) * (1 + enclosure.bits / 512)
-    return total
+    # The more states there are, the less else there is to try.
+    return total if quest.replay.run else total / min(4, max(1, quest.system.dimension - 1))
