@@ -36,7 +36,11 @@ def needed_flow(product: Product, target: int, shape: Shape) -> Flow:
             if entered := [head for head in heads if head in goal]:
                 entering[node] = entered
 
-    region_of = product.abstraction.partition.region
+    def region_of(cell: int) -> Region:
+        """With the invariants spelt out, since all cells lie within them and that is slow to show again."""
+        region = product.abstraction.partition.region(cell)
+        return Region(region.box, tuple(dict.fromkeys(region.constraints + product.abstraction.invariants)))
+
     return Flow(
         starts=tuple(Arc(q, q, region) for (q, _), region in initial),
         steps=tuple(Arc(q, m, region_of(cell)) for q, m, cell in sorted(moves)),

@@ -107,8 +107,8 @@ class _Group:
 def _around(regions: Sequence[Region]) -> Region:
     """The hull of the regions, under the constraints that all of them satisfy."""
     candidates = dict.fromkeys(constraint for region in regions for constraint in region.constraints)
-    shared = tuple(c for c in candidates if _all_satisfy(regions, c))
-    return Region(hull(region.box for region in regions), shared)
+    plain = Region(hull(region.box for region in regions))
+    return Region(plain.box, tuple(c for c in candidates if not plain.decide(c) and _all_satisfy(regions, c)))
 
 
 def _all_satisfy(regions: Sequence[Region], constraint: Inequality) -> bool:

@@ -127,12 +127,10 @@ class Refuter:
             if self._is_new(run, length, bool(clear[index])):
                 yield self._witness(run, Lead(), min(steps, 2 * length) + 1, 0, 0.1 if clear[index] else 1.0)
         lasting = np.flatnonzero(reading.lasting > 0)
-        plainness = [len(samples[i].prefix) + len(samples[i].loop) for i in lasting]
-        picks = lasting[np.argsort(plainness, kind="stable")]
-        if len(picks) and not clear.any():
-            chosen = dict.fromkeys(
-                [picks[0], picks[len(picks) // 2], picks[-1], lasting[reading.lasting[lasting].argmax()]]
-            )
+        by_score = sorted(lasting, key=lambda i: -reading.lasting[i])
+        picks = sorted(by_score, key=lambda i: len(samples[i].prefix) + len(samples[i].loop))
+        if picks and not clear.any():
+            chosen = dict.fromkeys([picks[0], lasting[0], by_score[0], picks[len(picks) // 2]])
             self.waits += 1
             yield Fork("witness", self._waiting([samples[i] for i in chosen], steps), price=self.waits**2)
 
