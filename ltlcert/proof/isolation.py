@@ -32,7 +32,7 @@ def isolated(work: Callable[[], Iterable[str]], seconds: float, megabytes: int) 
         else multiprocessing.get_context("spawn")
     )
     seconds, (ours, theirs) = min(seconds, _LONGEST_WAIT), context.Pipe(duplex=False)
-    process = context.Process(target=_serve, args=(work, theirs, seconds, megabytes), daemon=True)
+    process = context.Process(target=_serve, args=(work, theirs, seconds, megabytes), name="ltlcert verify")
     process.start()
     theirs.close()
     items: list[str] = []

@@ -1,0 +1,57 @@
+import random
+from itertools import product
+
+import pytest
+from flint import fmpq
+
+from ltlcert.certificates.obligation import Obligation
+from ltlcert.model.conditions import Inequality
+from ltlcert.model.interval import Interval
+from ltlcert.model.polynomial import Polynomial
+from ltlcert.model.region import Region
+from ltlcert.proof.witness import Multiplier, Squares, Subdivision, lower_bound
+
+MONOMIALS = ((), (0,), (1,), (0, 0), (0, 1), (1, 1), (0, 0, 1))
+BOX = (Interval(fmpq(1), fmpq(3)), Interval(fmpq(-4), fmpq(0), hi_open=True))
+GRID = list(product([fmpq(i, 4) for i in range(-4, 5)], repeat=2))
+
+
+def polynomial(rng):
+    return Polynomial({m: fmpq(rng.choice([-3, -1, 1, 2]), 2) for m in rng.sample(MONOMIALS, 3)})
+
+
+def tree(rng, depth):
+    if depth == 0 or rng.random() < 0.15:
+        return (None,)
+    return (rng.randrange(2), *tree(rng, depth - 1), *tree(rng, depth - 1))
+
+
+def domain(rng):
+    """An obligation, and the points of the grid, in unit variables, that its constraint allows."""
+    form, above = polynomial(rng), rng.random() < 0.5
+    constraint = Inequality(form, form([fmpq(2), fmpq(-2)]), above, strict=False)
+    points = [u for u in GRID if constraint.slack([2 + u[0], -2 + 2 * u[1]]) >= 0]
+    return Obligation("", Region(BOX, (constraint,)), (), strict=True), points
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_subdivision_bounds_the_polynomial_from_below(seed):
+    rng = random.Random(seed)
+    (duty, points), p = domain(rng), polynomial(rng) + rng.randrange(6)
+    assert lower_bound(duty, p, Subdivision(tree(rng, 5))) <= min(map(p, points))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_squares_cancel_exactly_and_bound_from_below(seed):
+    rng = random.Random(seed)
+    duty, points = domain(rng)
+    generators, basis = tuple(rng.sample(range(5), rng.randrange(3))), tuple(rng.sample(MONOMIALS, 3))
+    factor = tuple(tuple(rng.randint(-9, 9) for _ in basis) for _ in range(2))
+    rows = [Polynomial({m: fmpq(entry, 2) for m, entry in zip(basis, row)}) for row in factor]
+    p = rows[0] * rows[0] + rows[1] * rows[1]
+    for index in generators:
+        p *= duty.generator(index)
+    witness = Squares((Multiplier(generators, basis, factor, 1),))
+    assert lower_bound(duty, p, witness) == 0 <= min(map(p, points))
+    p += polynomial(rng)
+    assert lower_bound(duty, p, witness) <= min(map(p, points))
