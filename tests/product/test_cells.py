@@ -7,6 +7,7 @@ from ltlcert.model.interval import closure, point_box
 from ltlcert.model.region import Region
 from ltlcert.product.abstraction import Abstraction
 from ltlcert.product.graph import ANYWHERE, EXIT, Product, Start
+from ltlcert.product.letters import letters_of
 from ltlcert.product.partition import Partition
 
 
@@ -42,6 +43,15 @@ def test_cuts_replay_only_as_a_whole_tree(dice):
     assert [*map(first.region, first.leaves())] == [*map(second.region, second.leaves())]
     assert not Partition(root).replay(first.cuts()[:-1])
     assert not Partition(root).replay((*first.cuts(), None))
+
+
+def test_each_point_has_one_of_its_regions_letters(dice):
+    for _ in range(30):
+        region, labels = Region(dice.box()), [dice.inequality() for _ in range(dice.randint(1, 7))]
+        letters = letters_of(region, labels)
+        for x in (dice.point(region.box) for _ in range(15)):
+            bits = sum(dice.holds(label, x) << bit for bit, label in enumerate(labels))
+            assert any(not (true & ~bits or false & bits) for true, false in letters)
 
 
 def test_what_is_said_of_a_cell_is_true_of_its_points(dice):

@@ -94,6 +94,9 @@ class TestUnreachable:
         made = safety("x == 0", CLIMB).certificate("unreachable", k=1, B0="x", B1="x - 1")
         rejected(made, "level 1 to 1")
 
+    def test_a_start_in_the_target_may_enter_it_again(self, liveness):
+        rejected(liveness("x").certificate("unreachable", U="-1"), "`base 0 → 0`")
+
     def test_a_start_in_the_target_is_no_entry(self, draft):
         made = draft("x == 0", "x", "false").stage((0, 1)).certificate("unreachable", U="-1")
         rejected(made, "state 0 survives")
@@ -135,8 +138,8 @@ class TestRanking:
         rejected(safety(update="4").certificate("ranking", R="1", U="0"), "only the rule `unreachable`")
 
     def test_what_lies_behind_a_ranked_state_stays(self, draft):
-        edges = (Edge(0, YES, 0), Edge(0, NO, 1), Edge(1, ANY, 1))
-        made = draft("x in [3, 4]", "x/2", Automaton(("x >= 1",), 2, (0,), frozenset({0, 1}), edges))
+        edges = (Edge(0, YES, 2), Edge(2, YES, 2), Edge(2, YES, 1), Edge(1, ANY, 1))
+        made = draft("x in [3, 4]", "x/2", Automaton(("x >= 1",), 3, (0,), frozenset({1, 2}), edges))
         rejected(made.stage((0, 4), ["x >= 1"]).certificate("ranking", R="x", U="x/2"), "state 1 survives")
 
     def test_the_rest_of_a_ranked_cycle_stays(self, draft):
@@ -252,6 +255,14 @@ class TestTheGraph:
         made = draft("x == 3", "if x > 2 then x - 1 else x + 1", "F (x < 1)")
         rejected(made.stage((0, 4), ["x >= 1", "x > 2"], prune=True), "survives pruning")
 
+    @pytest.mark.parametrize(
+        ("update", "other"), [("x", "if y <= 0.5 then 1 else 0"), ("if y > 0.5 then x - 0.25 else x", "w")]
+    )
+    def test_drift_in_one_state_of_two(self, draft, update, other):
+        made = draft("x == 3", update, "F (x < 1)", f"{INPUT}\nstate y\ninit y == 0\ny' = {other}")
+        stage = made.stage((0, 4), ["x >= 1", "y > 0.5"], prune=True).proof.tail
+        rejected(made.but(tail=replace(stage, box=stage.box + draft.box(0, 1))), "survives pruning")
+
     def test_an_image_that_touches_a_cell(self, draft):
         draft("x == 0", "3", "G (x <= 3)").stage((0, 4), ["x > 3"], prune=True).check()
         rejected(draft("x == 0", "3", "G (x < 3)").stage((0, 4), ["x >= 3"], prune=True), "survives")
@@ -289,6 +300,15 @@ class TestLeadsAndLoops:
         rejected(looping("x/2 + 1.6*w", 2.5), "does not return into itself")
         rejected(looping("x/2 + 1.6*w", 4), "allow a bad behaviour")
         rejected(looping("x/2 + 1.6*w", 2.5, 0), "period is not positive")
+
+    @pytest.mark.parametrize("init", ["x == 0 or x == 4", "x == 0 or x == -4", "x in [-4, 0]"])
+    def test_every_part_brings_its_states_to_a_loop(self, draft, init):
+        made = draft(init, "0", "G (x^2 < 9)").but(lead=Lead(1, 1), tail=Loop(draft.box(0, 0), 1))
+        rejected(made, "allow a bad behaviour")
+
+    def test_an_uncertain_letter_in_the_lead_in(self, draft):
+        made = draft("x in [0, 4]", "0", "G (x < 3)").but(lead=Lead(1), tail=Loop(draft.box(0, 0), 1))
+        rejected(made, "allow a bad behaviour")
 
     def test_the_letters_inside_a_loop(self, draft):
         made = draft("x == 0", "4 - x", "G (x < 3)").but(tail=Loop(draft.box(0, 0), 2))
@@ -344,6 +364,18 @@ class TestViolations:
         resting([], [0]).check()
         rejected(resting([0], [1]), "before the inputs repeat")
         rejected(resting([], [0, 1]), "not a multiple")
+
+    def test_a_cycle_keeps_the_phase_of_the_inputs(self, draft):
+        made = draft("x == 0", "w", "F G (x < 1)", INPUT).run(0, [], [0, 1])
+        made.but(lead=Lead(1), tail=Loop(draft.box(0, 0), 2)).check()
+
+    def test_an_escape_takes_all_the_inputs(self, draft):
+        made = draft("x == 2", "2*w*x", "F (x < 1)", INPUT).run(2, [], [1, 0])
+        rejected(made.but(tail=Escape(Expanse((Ray(fmpq(2), None),)), 1)), "does not return into itself")
+
+    def test_a_letter_blurred_by_rounding_shows_nothing(self, draft):
+        made = draft("x == 1", "x/7", "X G (x < 0.2)").run(1)
+        rejected(made.but(lead=Lead(3, bits=1)), "not shown to violate")
 
     def test_a_stage(self, draft):
         def staying(prefix, loop, **options):

@@ -56,6 +56,7 @@ CHANGES = {
     "dropped invariant": ("invariant_conserved", "stage.invariants.0", DROP, "state 1 survives"),
     "dropped Y": (RANKING, f"{C}.Y", None, "Y is missing"),
     "open Y": (RANKING, f"{C}.Y.0", "(1/10,11/20)", "Y does not hold every state"),
+    "Y of a sink": ("unreachable_coupled", f"{C}.Y.0", "(3/2,2]", "Y does not hold every state"),
     "smaller Y": ("ranking_subdivision", f"{C}.Y.0", "[1,3/2]", "Y does not hold every state"),
     "open start": (BARRIER, f"{C}.starts.0.2.0", "[0,1)", "no region covers a cell of the start"),
     "open edge": (BARRIER, f"{C}.steps.0.2.0", "(0,3)", "no region covers a cell of the edge"),
