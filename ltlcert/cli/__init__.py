@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 
@@ -12,6 +13,7 @@ def main() -> None:
     """Run a command. Whatever goes wrong inside, the exit code is never that of a verdict."""
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")  # Our matrices are small, and the cores go to workers.
+    gc.set_threshold(100_000, 20, 100)  # Imports and graphs make many objects, and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -26,3 +28,5 @@ def main() -> None:
 
         report_fault(error)
         sys.exit(OUR_FAULT)
+    finally:
+        gc.freeze()  # Spares the interpreter a last collection on its way out.

@@ -32,6 +32,14 @@ class Model:
     _scope: Scope = field(compare=False)
 
     @property
+    def states(self) -> tuple[str, ...]:
+        return self.system.states
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.system.inputs
+
+    @property
     def value_names(self) -> tuple[str, ...]:
         """The names of the states, inputs, constants and `let`s."""
         return tuple(name for name in self._scope.values if name not in self.labels)

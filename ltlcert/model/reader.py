@@ -32,12 +32,12 @@ from ltlcert.model.system import System
 _LINE_BREAKS = str.maketrans(dict.fromkeys("\v\f\x85\u2028\u2029", "\n"))
 
 
-def load(path: str | os.PathLike[str], constants: Mapping[str, Any] | None = None) -> Model:
+def load(path: str | os.PathLike[str], *, constants: Mapping[str, Any] | None = None) -> Model:
     """The model in a file. `constants` replace the values of its `const` lines."""
     return _read(read_text(path), constants or {})
 
 
-def loads(text: str, name: str = "<model>", constants: Mapping[str, Any] | None = None) -> Model:
+def loads(text: str, name: str = "<model>", *, constants: Mapping[str, Any] | None = None) -> Model:
     """The model in a text. `constants` replace the values of its `const` lines."""
     if len(text) > limits.TEXT_BYTES:
         raise LimitError(f"{name}: the text is longer than the limit of {limits.TEXT_BYTES:,} characters")

@@ -90,4 +90,6 @@ def _next_event(fork: Fork, journal: Journal) -> float | Fork | Proof | None:
         journal.note(f"{fork.stage} stopped: {limit.cause}")
     except OverflowError:
         journal.note(f"{fork.stage} stopped: a number is too large for floating point")
+    except (ArithmeticError, ValueError) as error:  # Such as a NaN. Other lanes may not mind it.
+        journal.note(f"{fork.stage} stopped on numerical trouble: {error}")
     return None

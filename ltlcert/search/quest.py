@@ -105,7 +105,7 @@ class Quest:
         def batch(steps: int) -> tuple[Array, Array]:
             if run is not None:
                 return np.array([[float(c)] for c in run.initial]), simulator.inputs_of(run, steps)
-            samples = simulator.samples(64 if steps <= 1024 else 24, steps, self.options.seed)
+            samples = simulator.samples(64 if steps <= 1024 else 24, steps, self.options.seed, exact=False)
             return simulator.starts(samples), simulator.inputs(samples, steps)
 
         return survey(simulator, self.monitor, batch)

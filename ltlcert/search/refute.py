@@ -88,7 +88,7 @@ class Refuter:
             if replayable:
                 yield self._witness(run, Lead(), 2 * length, 0, 0.3)
             yield Fork(
-                "witness", self._by_prover(run, 0), min(1.0, length * self.quest.step_cost) * replayable
+                "witness", self._by_prover(run, 0), min(2.0, 8 * length * self.quest.step_cost) * replayable
             )
         yield 3 * self._cost(len(steady), steps)
 

@@ -45,10 +45,15 @@ class Simulator:
         self._lows = np.array([float(side.lo) for side in system.input_box])
         self._widths = np.array([float(side.hi - side.lo) for side in system.input_box])
 
-    def samples(self, count: int, steps: int, seed: int) -> list[Sample]:
-        """Up to `count` samples, the plainest first: corners under constant inputs, then ever odder ones."""
+    def samples(self, count: int, steps: int, seed: int, exact: bool = True) -> list[Sample]:
+        """Up to `count` samples, the plainest first: corners under constant inputs, then ever odder ones.
+
+        Unless `exact`, points near the initial set stand in if no rational point of it is found.
+        """
         count = max(2, min(count, _MOST_NUMBERS // (steps * (self.system.dimension + len(self._lows)))))
         points = initial_points(self.system, count, seed)
+        if not points and not exact:
+            points = [tuple(side.middle for side in region.box) for region in initial_regions(self.system)]
         m = len(self._lows)
         if not m or not points:
             return [Sample(point, np.zeros((0, m)), np.zeros((1, m))) for point in points]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import gc
 import importlib
 import os
 import pickle
@@ -130,6 +131,7 @@ def available_cores() -> int:
 def serve() -> None:
     """The child's main loop."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(100_000, 20, 100)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a solver prints must not get into the answers.
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()

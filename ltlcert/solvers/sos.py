@@ -82,10 +82,10 @@ def _solved(obligations: list[Obligation], family: Family, effort: int, wanted: 
             if margin < _LEAST_MARGIN and (price < 1 or not truncated):
                 return Candidate(Status.NO_MARGIN, margin, work=work)
         if margin >= _LEAST_MARGIN and solution is not None:
+            coefficients = solution[: ansatz.size]
+            coefficients[np.abs(coefficients) < 1e-6 * margin] = 0  # Noise, which would clutter the result.
             witnesses = tuple(_witnesses(identities, solution[ansatz.size + 1 :]))
-            return Candidate(
-                Status.FOUND, margin, "", ansatz.rounded(solution[: ansatz.size]), witnesses, work
-            )
+            return Candidate(Status.FOUND, margin, "", ansatz.rounded(coefficients), witnesses, work)
     return Candidate(Status.NO_MARGIN, margin, work=work)
 
 
