@@ -76,7 +76,7 @@ class Frame:
         )
 
     def outdoes(self, other: Frame) -> bool:
-        """Whether runs are known to stay in this frame's box, and the other only has a larger one to offer."""
+        """Whether runs are known to stay in this box, and the other frame only has a larger one."""
         larger = other.setting.box != self.setting.box and inside(self.setting.box, other.setting.box)
         return larger and self.lead == other.lead and not self.assumed and EXIT not in self.product.targets()
 

@@ -21,6 +21,7 @@ from ltlcert.search.tubes import follow
 _SOLVER_DELAY = 0.25  # Refinement gets this long before a solver is started.
 _LONGEST_LEAD = 20_000
 _MOST_INVARIANTS = 8
+_HALVINGS = (0, 4, 8)
 _HANDOVERS = (8, 60, 500)
 
 
@@ -129,9 +130,7 @@ def _tubes(quest: Quest) -> Lane:
     """Boxes, then zonotopes, and for a nonlinear or switched system ever more parts of the initial set."""
     survey, n = quest.survey, quest.system.dimension
     blurred = [1e6 * width if survey.diverges else 2 * width for width in survey.widths]
-    horizon = min(
-        _LONGEST_LEAD, max(512, 3 * len(survey.states) * survey.stride, 2 * quest.replay.automaton.size)
-    )
+    horizon = min(_LONGEST_LEAD, max(512, 3 * survey.horizon, 2 * quest.replay.automaton.size))
     handed: set[int] = set()
 
     def handover(lead: Lead, strands: list[Strand]) -> Lane:
@@ -147,10 +146,12 @@ def _tubes(quest: Quest) -> Lane:
             handed.add(stage)
             yield Fork("graph", _boxes(quest, lead, starts, None), delay=0.3, price=2)
 
-    leads = [Lead(), Lead(zonotope=True)]
-    if any(side.radius for side in quest.simulator.start_box):
-        leads += [Lead(halvings=times, zonotope=zonotope) for times in (4, 8) for zonotope in (False, True)]
-    for lead in leads:
-        lane = follow(quest, lead, horizon, survey.period, blurred, handover)
-        delay = 0.05 * lead.halvings + lead.zonotope * (0.01 + 1e-4 * n * n)
-        yield Fork("enclosures", lane, delay, price=1.5 + lead.halvings / 2)
+    def finer(zonotope: bool, halvings: tuple[int, ...]) -> Lane:
+        """Cut the initial set into more parts only when fewer have failed."""
+        lead = Lead(halvings=halvings[0], zonotope=zonotope)
+        yield from follow(quest, lead, horizon, survey.period, blurred, handover)
+        if halvings[1:] and any(side.radius for side in quest.simulator.start_box):
+            yield Fork("enclosures", finer(zonotope, halvings[1:]), delay=0.1, price=1.5 if zonotope else 3)
+
+    yield Fork("enclosures", finer(False, _HALVINGS))
+    yield Fork("enclosures", finer(True, _HALVINGS), delay=0.01 + 1e-4 * n * n)

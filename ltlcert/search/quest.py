@@ -72,6 +72,11 @@ class Quest:
         )
         return 1.5e-5 + terms + 1e-5 * tests
 
+    def simulation_cost(self, runs: int, steps: int) -> float:
+        """About the seconds that it takes to simulate and score a batch."""
+        work = sum(len(p.terms) for p in self.pieces) + 4 * len(self.replay.automaton.edges)
+        return 2e-5 * runs + steps * (2.5e-5 + 3e-6 * len(self.pieces) ** 0.5 + runs * work * 4e-9)
+
     @cached_property
     def landmarks(self) -> list[list[fmpq]]:
         """For each state, the values at which the face of a box is likely to belong."""

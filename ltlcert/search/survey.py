@@ -33,6 +33,15 @@ class Survey:
     """The steps between two rows. It is above 1 where the system is too slow to follow step by step."""
 
     @property
+    def horizon(self) -> int:
+        """The steps that were simulated."""
+        return len(self.states) * self.stride
+
+    @property
+    def settles(self) -> bool:
+        return not self.diverges and len(self.states) <= _HORIZONS[-1]
+
+    @property
     def cost(self) -> float:
         return len(self.states) * (6e-5 if self.stride == 1 else 2e-4) + self.states.size * 3e-8
 

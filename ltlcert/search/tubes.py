@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 
@@ -42,7 +43,7 @@ def follow(
                 yield quest.proof(replace(lead, steps=step), None)
             break
         if len(strands) > 1 and quest.survey.diverges and step > 64:
-            break
+            break  # If one enclosure for all runs found no unbounded box, many won't either.
         boxes = [strand.enclosure.region.box for strand in strands]
         if any(
             side.radius > 2**1000 or float(side.radius) > most
@@ -79,21 +80,28 @@ def _closed(
     replay, start = quest.replay, merged(strands)
     # A rotating set fits into itself only once it has shrunk for long enough.
     length = period * max(1, step // period) if start.zonotope else period
-    circuits = 0
+    overshoots: list[float] = []
 
     def image(box: Box) -> Box | None:
-        nonlocal circuits
-        circuits += 1
         widened = start.widened(box)
         circuit = widened and replay.circuit(widened, step, length)
-        if not circuit or replay.accepts(strands, circuit[0]) != replay.certain:
+        overshoots.append(_overshoot(circuit[1], box) if circuit else math.inf)
+        if not circuit or replay.accepts(strands, circuit[0]) != replay.certain or overshoots[-1] == math.inf:
             return None
-        return circuit[1] if all(side.radius < 2**100 for side in circuit[1]) else None
+        stalled = length > 8 and len(overshoots) > 2 and overshoots[-1] > max(1.0, 0.8 * overshoots[-2])
+        return None if stalled else circuit[1]
 
     tries, pace = (24, 3) if length <= 8 else (6, 6)
     box = grow(start.core.box, image, quest.landmarks, tries, pace)
-    yield circuits * (length * _cost(quest, strands[:1]) + 1e-4)
+    yield len(overshoots) * (length * _cost(quest, strands[:1]) + 1e-4)
     return None if box is None else Loop(box, length)
+
+
+def _overshoot(needed: Box, box: Box) -> float:
+    """How many times wider than `box` its image is, at worst."""
+    if any(side.radius > 2**100 for side in needed):
+        return math.inf
+    return max(float(a.radius) / (float(b.radius) + 1e-100) for a, b in zip(needed, box))
 
 
 def _escaping(quest: Quest, strands: list[Strand]) -> Generator[float, None, Escape | None]:
