@@ -131,6 +131,13 @@ class Result:
             'a Result is neither true nor false, as it may be unknown: test result.verdict == "holds"'
         )
 
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, str):
+            raise TypeError(f"a Result is not a string: test result.verdict == {other!r}")
+        return self is other
+
+    __hash__ = object.__hash__
+
     def __str__(self) -> str:
         return outcome_text(self._outcome)
 

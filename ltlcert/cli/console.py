@@ -84,4 +84,6 @@ def check_destinations(outputs: Sequence[Path | None], inputs: Sequence[Path | N
             raise InputError(f"{path}: can't be written: it is a folder")
         if not os.path.isdir(path.parent):
             raise InputError(f"{path}: can't be written: there is no folder {path.parent}")
+        if not os.access(path if path.exists() and not path.is_file() else path.parent, os.W_OK):
+            raise InputError(f"{path}: can't be written: permission denied")
         taken.add(os.path.realpath(path))

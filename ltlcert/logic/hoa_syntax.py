@@ -30,7 +30,7 @@ def parse(span: Span) -> Syntax:
         raise InputError("the file is empty: it has no automaton", span.part(0, 0))
     if not re.match(r"[\s\u200b\ufeff]*+HOA:", text):
         start = len(text) - len(text.lstrip())
-        hint = "Spot's ltl2tgba -B, ltl3ba -H3 and Owl's ltl2nba write this format"
+        hint = "`ltlcert translate --format hoa`, Spot's ltl2tgba -B, ltl3ba -H3 and Owl's ltl2nba write it"
         raise InputError("an HOA file starts with 'HOA: v1'", span.part(start, start), hint)
     state = parser("hoa").parse_interactive(text)
     try:

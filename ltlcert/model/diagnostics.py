@@ -101,7 +101,10 @@ def check_commas(source: Span, stream: list[Token]) -> None:
             opened[-1].append(at)
         elif token.kind in _CLOSERS.values():
             bracket, *commas = opened.pop()
-            needed = 0 if stream[bracket - 1].text.lower() == "abs" else 1
+            called = stream[bracket - 1]
+            if called.kind == "NAME" and called.text.lower() not in ("abs", "min", "max"):
+                continue  # The unknown function is the better thing to report.
+            needed = 0 if called.text.lower() == "abs" else 1
             for comma in commas if len(commas) > needed else ():
                 if error := _comma_in_number(_Stop(source, stream, comma)):
                     raise error

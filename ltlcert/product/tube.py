@@ -16,9 +16,11 @@ from flint import fmpq
 from ltlcert.base import limits
 from ltlcert.base.clock import tick
 from ltlcert.base.errors import LimitError
+from ltlcert.model.conditions import Condition, Inequality, inequalities
 from ltlcert.model.enclosure import bound
-from ltlcert.model.interval import Box, Interval, halves, hull, inside
-from ltlcert.model.polynomial import Polynomial
+from ltlcert.model.interval import Box, Interval, halves, hull, inside, join
+from ltlcert.model.piecewise import parts, pieces
+from ltlcert.model.polynomial import ZERO, Polynomial
 from ltlcert.model.region import Region
 from ltlcert.model.system import System
 
@@ -28,7 +30,10 @@ _Vector = tuple[int, ...]
 _Row = list[tuple[int, int]]
 """A sparse row of a Jacobian, as (variable, entry in units of 2^-bits)."""
 
+_Pieces = Sequence[tuple[Region, Polynomial]]
+
 _GENERATORS_PER_STATE = 6
+_MOST_PIECES = 16
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,25 @@ class Enclosure:
         generators = self.driven + self.others
         return Region(self._padded(self.core.box, _reach(generators))) if generators else self.core
 
+    def outline(self, conditions: Iterable[Condition], inputs: Box = ()) -> Region:
+        """A region around the set × `inputs`, tight along each slanted half-space of the conditions."""
+        generators, plain = (
+            self.driven + self.others,
+            Region(self.region.box + inputs, self.region.constraints),
+        )
+        slanted = (
+            i.form for c in conditions for i in inequalities(c) if i.axis is None and i.form.degree == 1
+        )
+        sides: list[Inequality] = []
+        for form in dict.fromkeys(slanted) if generators else ():
+            slopes = [(v, slope.offset) for v, slope in form.gradient.items() if v < len(self.core.box)]
+            reach = (
+                sum((abs(sum((c * g[v] for v, c in slopes), ZERO)) for g in generators), ZERO) / 2**self.bits
+            )
+            lo, hi, _, _ = bound(form, self.core.box + inputs)
+            sides += Inequality(form, lo - reach, True, False), Inequality(form, hi + reach, False, False)
+        return Region(plain.box, (*plain.constraints, *sides))
+
     def step(self, system: System, inputs: Box) -> Enclosure | None:
         """An enclosure of every next state, or None if this set is shown to be empty."""
         tick()
@@ -60,9 +84,11 @@ class Enclosure:
         ):
             raise LimitError(f"a state of the run has grown past 2^{limits.PRECISION_BITS}")
         if self.zonotope:
-            branches = list(islice(system.branches(self.region, inputs), 2))
-            if len(branches) == 1:
-                return self._linearised(branches[0].updates, inputs)
+            tests = [part for u in system.updates for part in parts(u) if not isinstance(part, Polynomial)]
+            whole = self.outline(tests, inputs)
+            updates = [list(islice(pieces(update, whole), _MOST_PIECES + 1)) for update in system.updates]
+            if all(0 < len(own) <= _MOST_PIECES for own in updates):
+                return self._linearised(updates, inputs)
         boxes = system.image(self.region, inputs)
         if not boxes:
             return None
@@ -83,7 +109,7 @@ class Enclosure:
             charged.append(min(mine, tuple(a - b for a, b in zip(mine, theirs)), key=_length))
         return self._padded(self.core.box, _reach(charged)) if charged else self.core.box
 
-    def _linearised(self, updates: Sequence[Polynomial], inputs: Box) -> Enclosure:
+    def _linearised(self, updates: Sequence[_Pieces], inputs: Box) -> Enclosure:
         """Write f(z) = J·(z − c) + rest(z). Map the generators by J, and enclose the rest in the core."""
         n, unit = len(updates), 1 << self.bits
         sides = self.core.box + inputs
@@ -93,12 +119,7 @@ class Enclosure:
         ]
         centre = [c if side.radius else side.lo for side, c in zip(sides, centre)]
 
-        rows: list[_Row] = []
-        rests, around = [], self.region.box + inputs
-        for p in updates:
-            rows.append([(v, int((slope(centre) * unit).floor())) for v, slope in p.gradient.items()])
-            linear = Polynomial({(v,): fmpq(entry, unit) for v, entry in rows[-1]})
-            rests.append(bound(p - linear + linear(centre), around).rounded_out(self.bits))
+        rows, rests = zip(*(_fitted(own, centre, self.bits) for own in updates))
 
         def mapped(generators: Iterable[_Vector]) -> list[_Vector]:
             return [
@@ -118,6 +139,38 @@ class Enclosure:
     def _padded(self, box: Box, reach: _Vector) -> Box:
         pads = [fmpq(units, 1 << self.bits) for units in reach]
         return tuple(Interval(side.lo - pad, side.hi + pad) for side, pad in zip(box, pads))
+
+
+def _fitted(update: _Pieces, centre: Sequence[fmpq], bits: int) -> tuple[_Row, Interval]:
+    """A row of J, and the range of the rest over all pieces. J is the slope of one piece, or their mean."""
+    polynomials, unit = list(dict.fromkeys(p for _, p in update)), 1 << bits
+    if len(polynomials) > 1:
+        polynomials.append(Polynomial.combination((fmpq(1, len(polynomials)), p) for p in polynomials))
+    fits = []
+    for model in polynomials:
+        row = [(v, int((slope(centre) * unit).floor())) for v, slope in model.gradient.items()]
+        linear = Polynomial({(v,): fmpq(entry, unit) for v, entry in row})
+        rest = join(_bound_within(p - linear + linear(centre), region) for region, p in update)
+        fits.append((row, rest.rounded_out(bits)))
+    return min(fits, key=lambda fit: fit[1].radius)
+
+
+def _bound_within(p: Polynomial, region: Region) -> Interval:
+    """Bounds on p = λ·g + (p − λ·g) that use what the region says of each of its linear forms g.
+
+    Two pieces of a saturation differ by a multiple of the form that is tested, so this bounds them exactly.
+    """
+    best = bound(p, region.box)
+    for constraint in {c.form: c for c in region.constraints if c.form.degree == 1}.values():
+        monomial, coefficient = constraint.form.sorted_terms[0]
+        weight, values = p.terms.get(monomial, ZERO) / coefficient, region.values(constraint)
+        if weight and values is not None:
+            rest, ends = (
+                bound(p - constraint.form * weight, region.box),
+                (weight * values.lo, weight * values.hi),
+            )
+            best = best.meet(Interval(rest.lo + min(ends), rest.hi + max(ends))) or best
+    return best
 
 
 def halved(region: Region, times: int) -> list[Region]:

@@ -21,7 +21,12 @@ def claim_of(model: Model, text: str) -> Claim:
     """The claim that a formula holds, or the spec of that name."""
     if text in model.specs and text not in model.labels:
         return spec_claim(model, text)
-    return _formula_claim(model, as_text("<formula>", text), None)
+    try:
+        return _formula_claim(model, as_text("<formula>", text), None)
+    except InputError as error:
+        if text.isidentifier() and (spec := did_you_mean(text, [*model.specs, *model.labels])):
+            raise InputError(f"unknown label or spec '{text}'", error.span, spec) from None
+        raise
 
 
 def _formula_claim(model: Model, text: Span, spec: str | None) -> Claim:
@@ -37,6 +42,10 @@ def spec_claim(model: Model, spec: str) -> Claim:
 
 def automaton_claim(model: Model, bad: Automaton) -> Claim:
     """That the automaton accepts no run. Each of its propositions is a label or a condition."""
+    for name in bad.propositions:
+        if name.isidentifier() and name not in (*model.labels, *model.value_names):
+            hint = did_you_mean(name, model.labels) or f"its labels are: {', '.join(model.labels) or 'none'}"
+            raise InputError(f"the automaton's proposition '{name}' is no label of {model.name}", hint=hint)
     return _claim(model, bad, None)
 
 

@@ -35,7 +35,10 @@ class Field:
         try:
             return cls(json.loads(span.content, object_pairs_hook=_without_repeats), f"{span.name}: $")
         except json.JSONDecodeError as error:
-            raise InputError(f"this is not JSON: {error.msg}", span.part(error.pos, error.pos + 1)) from None
+            raise InputError(
+                f"this is not JSON: {error.msg.removesuffix(' at').removesuffix(' starting')}",
+                span.part(error.pos, error.pos + 1),
+            ) from None
         except RecursionError:
             raise LimitError(f"{span.name}: the JSON is nested too deeply") from None
         except ValueError as error:

@@ -62,7 +62,7 @@ class Replay:
         """The strands at `step` + 1. A strand ends where the automaton has no state left."""
         following = []
         for states, enclosure in strands:
-            after = self._moved(states, enclosure.region)
+            after = self._moved(states, enclosure.outline(self.labels))
             if after and (image := enclosure.step(self.system, self.inputs(step))):
                 following.append(Strand(after, image))
         return following
@@ -77,7 +77,7 @@ class Replay:
         """The letters of `period` steps from `start`, and the core that `start` needs to hold their end."""
         letters, enclosure = [], start
         for offset in range(period):
-            letters.append(letter_of(enclosure.region, self.labels))
+            letters.append(letter_of(enclosure.outline(self.labels), self.labels))
             image = enclosure.step(self.system, self.inputs(step + offset))
             if image is None:
                 return None

@@ -203,7 +203,7 @@ class Anatomy:
         return [*snapshots, self._snapshot(steps, strands)], strands
 
     def _snapshot(self, step: int, strands: list[Strand]) -> Snapshot:
-        regions = [strand.enclosure.region for strand in strands]
-        letters = sorted({letter_of(region, self._replay.labels) for region in regions})
+        regions, labels = [strand.enclosure.region for strand in strands], self._replay.labels
+        letters = sorted({letter_of(s.enclosure.outline(labels), labels) for s in strands})
         states = sorted({state for strand in strands for state in strand.states})
         return Snapshot(step, [region.box for region in regions], letters, states)

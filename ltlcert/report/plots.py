@@ -59,6 +59,8 @@ def panels_of(anatomy: Anatomy) -> list[Panel]:
         panels.append(_enclosures_panel(anatomy, scene))
     if standing and standing.obstacles:
         panels.append(_obstacles_panel(anatomy, scene))
+    if len(scene.axes) > 1 and not trace:
+        panels.append(_time_panel(scene))
     return [*panels, _runs_panel(scene, 2)] if len(scene.axes) > 2 else panels
 
 
@@ -104,6 +106,17 @@ def _runs_panel(scene: Scene, second: int) -> Panel:
         title = "Projection on " + " and ".join(names[v] for v in sorted([scene.axes[0], scene.axes[second]]))
         caption += " A label's bounds on other states are left out, so a run may only seem to meet it."
     return _panel(scene, title, f"{caption} Sample runs illustrate, and prove nothing.", paint, second, steps)
+
+
+def _time_panel(scene: Scene) -> Panel:
+    def draw(part: SubFigure) -> None:
+        plane = Plane(part, scene, None, scene.axes[0], max(len(scene.runs), 2) - 1)
+        plane.labels()
+        plane.runs()
+        plane.finish()
+
+    caption = "The same sample runs. A label's bounds on other states are left out."
+    return Panel(f"{scene.claim.system.states[scene.axes[0]]} over time", caption, draw)
 
 
 def _polynomial_panels(anatomy: Anatomy, scene: Scene) -> Iterator[Panel]:

@@ -51,13 +51,12 @@ def scene_of(
 ) -> Scene:
     system = claim.system
     runs, path = _sample_runs(Simulator(system), seed), states_of(rows, system.dimension)
-    boxes = [*(region.box for region in initial_regions(system)), box or system.ranges]
-    window = []
-    for axis in range(system.dimension):
-        ends = [float(end) for sides in boxes if (side := sides[axis]) for end in side[:2]]
-        window.append(
-            _stretch(np.concatenate([ends, runs[:, axis].ravel(), path[:, axis]]), marks(claim, axis))
-        )
+    window, regions = [], initial_regions(system)
+    for axis, side in enumerate(box or system.ranges):
+        starts = [float(end) for region in regions for end in region.box[axis][:2]]
+        values = np.concatenate([starts, runs[:, axis].ravel(), path[:, axis]])
+        # Like a threshold, a face of the box is shown only if that does not shrink the runs to a smear.
+        window.append(_stretch(values, [*marks(claim, axis), *map(float, side[:2] if side else ())]))
     return Scene(claim, telling_axes(claim), runs, path, path_name, box, np.array(window))
 
 

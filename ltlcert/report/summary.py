@@ -13,6 +13,8 @@ from ltlcert.search.options import Method
 from ltlcert.search.outcome import Outcome
 from ltlcert.solvers.outcome import Status
 
+_NO_MARGIN = "0 to within rounding, which means that these shapes have no certificate"
+
 
 def facts_of(outcome: Outcome) -> Iterator[Fact]:
     yield from (("assuming", assumption) for assumption in assumptions(outcome.proof))
@@ -35,8 +37,6 @@ def suggestions(outcome: Outcome) -> list[str]:
         found.append(
             "the run below first: if it is real, the requirement is false and no option will prove it"
         )
-    if outcome.timed_out:
-        found.append(f"more time, such as --timeout {5 * options.timeout:g}")
     fixed = [
         f"--{name}" for name in ("template", "rule", "degree", "gamma") if getattr(options, name) is not None
     ]
@@ -44,15 +44,18 @@ def suggestions(outcome: Outcome) -> list[str]:
     fixed += ["--method"] * (options.method is not Method.AUTO)
     if fixed:
         found.append(f"leaving out {', '.join(fixed)}, so that the search may choose")
-    elif journal.trials and not journal.suspect:
+    if outcome.timed_out:
+        found.append(f"more time, such as --timeout {max(10, 5 * options.timeout):g}")
+    if journal.trials and not fixed and not journal.suspect:
         degree = max(trial.degree for trial in journal.trials) // 2 * 2 + 2
         found.append(
             f"all the time on one richer shape, such as --degree {degree}, -k 2 or --template coupled"
         )
-    blocked = journal.standing.obstacles if journal.standing else None
-    if blocked is None or any(obstacle.target == EXIT for obstacle in blocked):
+    standing = journal.standing
+    uncontained = any(o.target == EXIT for o in standing.obstacles) if standing else not outcome.timed_out
+    if uncontained and not all(outcome.claim.system.ranges):
         found.append(
-            "ranges on all states that hold the runs with room to spare; `ltlcert simulate` shows the runs"
+            "a range for each state, which may give `conditional`; `ltlcert simulate` shows the runs"
         )
     return found
 
@@ -60,7 +63,7 @@ def suggestions(outcome: Outcome) -> list[str]:
 def _automaton_text(automaton: Automaton, translator: str | None) -> str:
     origin = {"spot": "for the negation, by Spot", "builtin": "for the negation, by the built-in translator"}
     states = f"{counted(automaton.size, 'state')} ({len(automaton.accepting)} accepting)"
-    return f"{states} {origin.get(translator or '', 'as given')}"
+    return f"{states} {origin.get(translator or '', 'as given, taken to accept the bad behaviours')}"
 
 
 def _escape_text(outcome: Outcome) -> str:
@@ -76,7 +79,7 @@ def _obstacles(outcome: Outcome) -> Iterator[Fact]:
     limit = f"the time limit of {outcome.options.timeout:g} s ran out"
     yield "stopped", limit if outcome.timed_out else "every strategy that the options allow has been tried"
     if journal.standing is None:
-        yield "blocked", "no bounded working box was found"
+        yield "blocked", "no bounded working box was found" + " in that time" * outcome.timed_out
     else:
         box, cells, obstacles = journal.standing
         yield "working box", f"{short_box_text(box, names)}, in {counted(cells, 'cell')}"
@@ -96,7 +99,7 @@ def _obstacles(outcome: Outcome) -> Iterator[Fact]:
         (trial for trial in failed if trial.margin is not None), key=lambda t: t.margin or 0, default=None
     ):
         where = f"{target_text(best.target, outcome.automaton)}: {shape_text(best.shape, best.degree)}"
-        yield "best margin", f"{best.margin:.2g} for {where}"
+        yield "best margin", f"{best.margin:.2g} for {where}" if (best.margin or 0) > 1e-8 else _NO_MARGIN
     details = {t.status: t.detail for t in failed if t.detail}
     yield from (("note", f"{status}: {detail}") for status, detail in details.items())
     yield from (("note", note) for note in journal.notes[:5])

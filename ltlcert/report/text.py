@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from ltlcert.base.errors import printable
 from ltlcert.model.writer import number_text
@@ -82,13 +83,18 @@ def table_lines(claim: Claim, rows: Sequence[tuple[Row, str]], most_columns: int
     system = claim.system
     shown = sorted(telling_axes(claim)[:most_columns])
     cells = [["step", *(system.states[axis] for axis in shown), *system.inputs[:most_columns], "labels", ""]]
-    previous = -1
+    previous, digits = -1, _digits([row for row, _ in rows])
     for row, remark in rows:
         if row.step > previous + 1:
             cells.append(["…"] + [""] * (len(cells[0]) - 1))
         numbers = [*(row.state[axis] for axis in shown), *map(float, row.inputs[:most_columns])]
         cells.append(
-            [str(row.step), *(f"{value:.6g}" for value in numbers), ", ".join(row.labels) or "-", remark]
+            [
+                str(row.step),
+                *(f"{value:.{digits}g}" for value in numbers),
+                ", ".join(row.labels) or "-",
+                remark,
+            ]
         )
         previous = row.step
     widths = [max(map(len, column)) for column in zip(*cells)]
@@ -96,3 +102,12 @@ def table_lines(claim: Claim, rows: Sequence[tuple[Row, str]], most_columns: int
         [*map(str.rjust, line[:-2], widths), *map(str.ljust, line[-2:], widths[-2:])] for line in cells
     )
     return [printable("  ".join(line)).rstrip() for line in aligned]
+
+
+def _digits(rows: Sequence[Row]) -> int:
+    """Enough for two neighbouring rows to differ wherever their labels do."""
+    changes = [(a.state, b.state) for a, b in pairwise(rows) if a.labels != b.labels]
+    for digits in range(6, 15):
+        if all(any(f"{x:.{digits}g}" != f"{y:.{digits}g}" for x, y in zip(a, b)) for a, b in changes):
+            return digits
+    return 15

@@ -11,8 +11,10 @@ from ltlcert.certificates.rules import Setting
 from ltlcert.model.interval import Box, hull, inside
 from ltlcert.product.abstraction import Abstraction
 from ltlcert.product.graph import ANYWHERE, EXIT, Product, Start
+from ltlcert.product.letters import letter_of
 from ltlcert.proof.checker import Rejected, apply_certificate, invariant_constraints
 from ltlcert.proof.data import Certificate, Invariant, Lead, Stage
+from ltlcert.search.boxes import ranges_box
 from ltlcert.search.journal import Obstacle, Standing
 from ltlcert.search.lanes import Lane
 from ltlcert.search.quest import Quest
@@ -104,9 +106,7 @@ class Frame:
         if not targets:
             self.done = True
             yield self.quest.proof(self.lead, self._stage(self.assumed))
-        elif targets == [EXIT] and not (
-            self._offered_conditional or self.lead.steps or self.quest.replay.run
-        ):
+        elif targets == [EXIT] and not self._offered_conditional and self._may_assume():
             self._offered_conditional = True
             yield self.quest.proof(self.lead, self._stage(assumed=True))
 
@@ -114,7 +114,7 @@ class Frame:
         refiner = Refiner(self.abstraction, list(self.quest.survey.widths))
         partition, self.is_refining = self.abstraction.partition, True
         per_cell = self.quest.step_cost * self.abstraction.slices ** len(self.setting.inputs)
-        per_cell += 1.2e-4 + sum(4e-5 * len(c.form.terms) for c in self.abstraction.invariants)
+        per_cell += 1.2e-4 + sum(1e-5 * len(c.form.terms) for c in self.abstraction.invariants)
         price, paid = max(1.0, self.quest.system.dimension - 2.0), 0.0  # Cells help less in many dimensions.
         while not self.idle and len(partition) < _MOST_CELLS and self.product.edge_count < _MOST_EDGES:
             self.quest.journal.say(f"refining {len(partition):,} cells")
@@ -128,6 +128,12 @@ class Frame:
             yield max(0.0, cost - paid) + cost
             paid = cost
         self.is_refining = False
+
+    def _may_assume(self) -> bool:
+        """To assume a box of our own choosing, in which no label varies, would be to assume the claim."""
+        letters = {letter_of(region, self.abstraction.labels) for region in self.label_cells}
+        given = self.setting.box == ranges_box(self.quest, self.starts)
+        return not self.lead.steps and self.quest.replay.run is None and (given or len(letters) > 1)
 
     def _rebuild(self) -> None:
         contained = self.assumed or any(invariant.confining for invariant in self.invariants)

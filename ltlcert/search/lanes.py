@@ -26,8 +26,8 @@ SHARES = {
     "enclosures": 0.5,
     "simulation": 0.35,
 }
-QUICK_OR_NEVER = ("enclosures", "simulation")
-"""These mostly succeed at once or not at all, so their shares shrink to a third."""
+TIRING = {"enclosures": 1.5, "simulation": 3.0}
+"""These mostly succeed at once or not at all, so their shares are soon divided by this much."""
 
 
 class Fork(NamedTuple):
@@ -74,7 +74,7 @@ def take_turns(forks: Iterable[Fork], journal: Journal) -> Iterator[Proof | floa
             yield event
         else:
             yield now
-            fatigue = min(3.0, 1 + now) if stage in QUICK_OR_NEVER else 1.0
+            fatigue = min(TIRING.get(stage, 1.0), 1 + now)
             if journal.suspect and stage not in ("witness", "simulation"):
                 fatigue *= 6  # The requirement is most likely false.
             clocks[stage] += event * fatigue / SHARES[stage]

@@ -42,6 +42,11 @@ class Options:
             raise InputError(f"the timeout must be a positive number of seconds, not {self.timeout}")
         if self.gamma is not None and self.gamma <= 0:
             raise InputError(f"gamma must be positive, not {self.gamma}")
+        shaped = [
+            name for name in ("template", "rule", "degree", "k", "gamma") if getattr(self, name) is not None
+        ]
+        if shaped and self.method is Method.GRAPH:
+            raise InputError(f"the method graph uses no certificates, so it can't obey {', '.join(shaped)}")
         for name, least, most in (
             ("jobs", 1, 1024),
             ("seed", 0, 2**63),
@@ -96,5 +101,8 @@ def options_from(given: Mapping[str, Any]) -> Options:
     if "gamma" in values:
         from ltlcert.model.numerals import exact
 
-        values["gamma"] = exact(values["gamma"])
+        try:
+            values["gamma"] = exact(values["gamma"])
+        except InputError as error:
+            raise InputError(f"gamma must be a number: {error.cause}") from None
     return Options(**values)

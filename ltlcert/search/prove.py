@@ -21,7 +21,7 @@ from ltlcert.search.tubes import follow
 _SOLVER_DELAY = 0.25  # Refinement gets this long before a solver is started.
 _LONGEST_LEAD = 20_000
 _MOST_INVARIANTS = 8
-_HALVINGS = (0, 4, 8)
+_HALVINGS = (0, 2, 5, 8)
 _HANDOVERS = (8, 60, 500)
 
 
@@ -151,7 +151,7 @@ def _tubes(quest: Quest) -> Lane:
         lead = Lead(halvings=halvings[0], zonotope=zonotope)
         yield from follow(quest, lead, horizon, survey.period, blurred, handover)
         if halvings[1:] and any(side.radius for side in quest.simulator.start_box):
-            yield Fork("enclosures", finer(zonotope, halvings[1:]), delay=0.1, price=1.5 if zonotope else 3)
+            yield Fork("enclosures", finer(zonotope, halvings[1:]), delay=0.1, price=1.2 if zonotope else 3)
 
     yield Fork("enclosures", finer(False, _HALVINGS))
     yield Fork("enclosures", finer(True, _HALVINGS), delay=0.01 + 1e-4 * n * n)

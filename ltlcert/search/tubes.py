@@ -126,13 +126,16 @@ def _escaping(quest: Quest, strands: list[Strand]) -> Generator[float, None, Esc
 
 
 def _cost(quest: Quest, strands: Sequence[Strand]) -> float:
+    switches = 1 + 2 * (len(quest.pieces) / quest.system.dimension - 1)
     entries = sum(len(p.variables) for p in quest.pieces)
     total, image = 2e-5, quest.step_cost * (1.5 if quest.degree == 1 else 3)  # Wide boxes are slow to bound.
     for _, enclosure in strands:
         generators = len(enclosure.driven) + len(enclosure.others)
         linear = (
-            1e-4 + (2 + generators) * 4e-7 * (entries + 4 * quest.system.dimension)
-        ) * enclosure.zonotope
+            (1e-4 + (2 + generators) * 4e-7 * (entries + 4 * quest.system.dimension))
+            * enclosure.zonotope
+            * switches
+        )
         total += (image + linear) * (1 + enclosure.bits / 512)
     # The more states there are, the less else there is to try.
     return total if quest.replay.run else total / min(4, max(1, quest.system.dimension - 1))

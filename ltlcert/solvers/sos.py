@@ -92,7 +92,8 @@ def _solved(obligations: list[Obligation], family: Family, effort: int, wanted: 
 def refusal(solver: str) -> str | None:
     """Why cvxpy can't solve a semidefinite program with this solver, if it can't."""
     if solver not in cp.installed_solvers():
-        return f"it is not installed; cvxpy has {', '.join(cp.installed_solvers())}"
+        fit = [name for name in cp.installed_solvers() if refusal(name) is None]
+        return f"it is not installed; these would do: {', '.join(fit)}"
     try:
         cp.Problem(cp.Minimize(0), [cp.Variable((3, 3), symmetric=True) >> 0]).get_problem_data(solver)
     except cp.SolverError:

@@ -51,11 +51,13 @@ class Dice(random.Random):
     def step(self, system, x):
         """An exact next state, under some input."""
         z = (*x, *self.point(system.input_box))
-        pieces = [
-            u if isinstance(u, Polynomial) else u.then if self.holds(u.test, z) else u.otherwise
-            for u in system.updates
-        ]
-        return tuple(p(z) for p in pieces)
+
+        def value(update):
+            while not isinstance(update, Polynomial):
+                update = update.then if self.holds(update.test, z) else update.otherwise
+            return update(z)
+
+        return tuple(map(value, system.updates))
 
     @staticmethod
     def holds(inequality, x):

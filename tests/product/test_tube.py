@@ -4,6 +4,7 @@ import pytest
 from flint import fmpq
 
 from ltlcert.model.interval import Interval, point_box
+from ltlcert.model.reader import loads
 from ltlcert.model.region import Region
 from ltlcert.product.tube import Enclosure, halved
 
@@ -65,3 +66,24 @@ def test_halves_cover_the_region(dice):
         parts = halved(region, 3)
         for x in (dice.point(region.box) for _ in range(20)):
             assert dice.contains(region, x) == any(dice.contains(part, x) for part in parts)
+
+
+@pytest.mark.parametrize(
+    "law", ["max(-1, min(1, -x - 2*y + w))", "(if x + y > 0 then -0.3 else 0.2)", "-abs(x - y)"]
+)
+def test_zonotopes_hold_exact_runs_across_slanted_switches(dice, law):
+    text = f"state x, y\ninput w in [-0.1, 0.1]\ninit x == y == 0\nx' = x + y/4\ny' = 0.9*y + {law}/4"
+    model = loads(text)
+    system, label = model.system, model.condition_of("2*x + 3*y > 1")
+    for _ in range(10):
+        box = dice.box()
+        enclosure, points = Enclosure(Region(box), 30, True), [dice.point(box) for _ in range(12)]
+        for _ in range(8):
+            enclosure, points = (
+                enclosure.step(system, system.input_box),
+                [dice.step(system, x) for x in points],
+            )
+            assert enclosure.others, "the zonotope became a box"
+            assert all(dice.contains(enclosure.outline([label]), x) for x in points)
+            for a, b in normals(enclosure):
+                assert max(a * x + b * y for x, y in points) <= support(enclosure, (a, b))

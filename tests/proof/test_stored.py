@@ -16,7 +16,7 @@ def test_it_is_accepted_and_written_back(name, stored, verify):
 
 
 def test_no_file_has_gone():
-    assert len(NAMES) >= 32
+    assert len(NAMES) >= 33
 
 
 def test_the_manual_has_a_real_example_and_every_key(stored, verify):

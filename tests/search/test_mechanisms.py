@@ -65,3 +65,15 @@ def test_a_late_violation_is_shown_at_its_step():
 )
 def test_edge_cases(text, formula, verdict):
     assert ltlcert.check(ltlcert.loads(f"state x\n{text}"), formula, timeout=20).verdict == verdict
+
+
+def test_zonotopes_pass_through_a_saturation():
+    text = """
+        state p, v, a
+        input wind in [-0.1, 0.1]
+        init p in [1.8, 2] and v == 0 and a == 0
+        p' = p + 0.05*v
+        v' = v + 0.05*(a + wind)
+        a' = a + 0.25*(max(-1, min(1, -2*p - 2.5*v)) - a)
+    """
+    assert ltlcert.check(ltlcert.loads(text), "F G abs(p) <= 0.2", method="graph").verdict == "holds"
