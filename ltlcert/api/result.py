@@ -77,7 +77,7 @@ class Result:
     def product(self) -> nx.DiGraph:
         """The product graph, with the flags `initial`, `accepting` and `live` on its nodes.
 
-        It is that of the proof. If the proof needed none, it is built on the labels alone.
+        It is that of the proof. If that needed none, or is of `violated`, it is built on the labels alone.
         """
         return stages.graph_of(self._product)
 

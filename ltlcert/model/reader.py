@@ -25,7 +25,7 @@ from ltlcert.model.outline import Outline, outline
 from ltlcert.model.piecewise import Expression
 from ltlcert.model.polynomial import Polynomial
 from ltlcert.model.scope import Scope
-from ltlcert.model.syntax import Tree, names_in, parse_expression, span_of
+from ltlcert.model.syntax import Tree, names_in, span_of
 from ltlcert.model.system import System
 
 # Editors show these as line breaks, so a comment must not hide what follows one.
@@ -42,12 +42,6 @@ def loads(text: str, name: str = "<model>", *, constants: Mapping[str, Any] | No
     if len(text) > limits.TEXT_BYTES:
         raise LimitError(f"{name}: the text is longer than the limit of {limits.TEXT_BYTES:,} characters")
     return _read(as_text(name, text), constants or {})
-
-
-def read_number(span: Span) -> fmpq:
-    """The value of a constant expression such as `19/2` or `1e-3`."""
-    with budget.allowance():
-        return Elaborator(span, Scope()).number(parse_expression(span))
 
 
 def _read(file: Span, constants: Mapping[str, Any]) -> Model:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ltlcert.base.clock import tick
 from ltlcert.model.conditions import Condition
 from ltlcert.model.enclosure import bound
 from ltlcert.model.interval import Box, Interval, join
-from ltlcert.model.piecewise import Expression, pieces
+from ltlcert.model.piecewise import Expression, parts, pieces
 from ltlcert.model.polynomial import Polynomial
 from ltlcert.model.region import Region
 
@@ -43,6 +44,12 @@ class System:
     @property
     def dimension(self) -> int:
         return len(self.states)
+
+    @cached_property
+    def tests(self) -> tuple[Condition, ...]:
+        """The conditions on which the updates switch."""
+        every = (part for update in self.updates for part in parts(update))
+        return tuple(dict.fromkeys(part for part in every if not isinstance(part, Polynomial)))
 
     def branches(self, states: Region, inputs: Box) -> Iterator[Branch]:
         """Branches that cover `states` × `inputs`."""

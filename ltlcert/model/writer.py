@@ -14,7 +14,6 @@ from ltlcert.model.conditions import Condition, Inequality, Junction
 from ltlcert.model.interval import Box, Interval
 from ltlcert.model.piecewise import Choice, Expression
 from ltlcert.model.polynomial import Polynomial
-from ltlcert.model.region import Region
 from ltlcert.model.system import System
 
 _SHORT = 20  # significant digits of a decimal that is preferred to a fraction
@@ -70,12 +69,6 @@ def interval_text(side: Interval, digits: int | None = None) -> str:
 def box_text(box: Box, names: Sequence[str], digits: int | None = None) -> str:
     """The box as a condition: `x in [0, 1] and 0 < y <= 2 and z == 0`."""
     return " and ".join(_side_text(name, side, digits) for name, side in zip(names, box)) or "true"
-
-
-def region_text(region: Region, names: Sequence[str], digits: int | None = None) -> str:
-    """The region as a condition: its box, then its constraints."""
-    constraints = _parts(Junction(True, region.constraints), names, digits)
-    return " and ".join([box_text(region.box, names, digits), *constraints])
 
 
 def model_text(system: System, labels: Mapping[str, Condition]) -> str:

@@ -7,7 +7,6 @@ constraint. This back end gives no witnesses, so what it returns can never count
 from __future__ import annotations
 
 import warnings
-from collections import defaultdict
 from itertools import combinations, combinations_with_replacement
 
 import cvxpy as cp
@@ -18,7 +17,7 @@ from ltlcert.certificates.obligation import Obligation
 from ltlcert.solvers.family import Family
 from ltlcert.solvers.outcome import Candidate, Status
 from ltlcert.solvers.packed import Packed, degree_of, pack, packed, unpack
-from ltlcert.solvers.sdp import TooLarge, choose_solver, triangle_places
+from ltlcert.solvers.sdp import TooLarge, choose_solver, cones
 from ltlcert.solvers.sos import refusal
 from ltlcert.solvers.template import Ansatz, Expansion
 
@@ -87,20 +86,12 @@ def _constraints(
 ) -> list[cp.Constraint]:
     """The identities, over one vector of the Gram matrices' upper triangles, and one cone for each size."""
     templates, squares, constants = zip(*map(_identity, expansions, blocks))
-    places, width = defaultdict(list), 0
-    for size in (len(basis) for own in blocks for _, basis in own):
-        places[size].append(width + triangle_places(size).ravel())
-        width += size * (size + 1) // 2
-    grams = cp.Variable(width)
-    constraints = [
-        sparse.vstack(templates) @ c + np.concatenate(constants) == sparse.block_diag(squares) @ grams
+    sizes, on_grams = [len(basis) for own in blocks for _, basis in own], sparse.block_diag(squares)
+    grams = cp.Variable(on_grams.shape[1])
+    return [
+        sparse.vstack(templates) @ c + np.concatenate(constants) == on_grams @ grams,
+        *cones(grams, 0, sizes),
     ]
-    for size, own in places.items():
-        entries = sparse.eye_array(width, format="csr")[np.concatenate(own)] @ grams
-        constraints.append(
-            entries >= 0 if size == 1 else cp.PSD(entries.reshape((-1, size, size), order="C"))
-        )
-    return constraints
 
 
 def _identity(

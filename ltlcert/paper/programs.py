@@ -59,7 +59,7 @@ class Programs:
         system, X, flow = self.box.system, self.box.box, self._flow(target, shape)
         duties = obligations(Setting(system, X, X), target, shape, flow, [gamma] * len(flow.steps))
         roots = [self._cells(duty) for duty in duties]
-        found = in_worker(pool, "ltlcert.solvers.scenario:fit", duties, Family(degree), 0, None, roots)
+        found = in_worker(pool, "ltlcert.solvers.scenario:fit", duties, Family(degree), None, roots)
         if found.status is Status.FOUND:
             for duty, cells in zip(duties, roots):
                 if not _holds(duty, found.components, cells):

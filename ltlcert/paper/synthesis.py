@@ -9,7 +9,6 @@ from flint import fmpq
 
 from ltlcert.api.function import Function
 from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.base.errors import InputError
 from ltlcert.certificates.flow import Arc, Flow
 from ltlcert.certificates.obligation import Obligation, Term
 from ltlcert.certificates.rules import Setting, obligations
@@ -25,7 +24,8 @@ from ltlcert.paper.result import Result, Standing
 from ltlcert.paper.settings import Settings, settings_from
 from ltlcert.proof import data
 from ltlcert.proof.checker import Rejected, check_certificate
-from ltlcert.search.workers import Crashed, Pool, call, wait_for
+from ltlcert.search.solving import candidate_from, require_solver
+from ltlcert.search.workers import Pool, call
 from ltlcert.solvers.family import Family
 from ltlcert.solvers.outcome import Candidate, Status
 
@@ -48,7 +48,8 @@ def synthesise(
     try:
         with time_limit(settings.options.timeout), Pool(1) as pool:
             definition = define(kind, model, subject, choices.get("box"))
-            _check_solver(settings, pool)
+            if settings.options.solver:
+                require_solver(pool, settings.back_end, settings.options.solver)
             return (_literal if settings.method == "literal" else _checked)(definition, settings, pool)
     except OutOfTime:
         return Result(Standing.OUT_OF_TIME, f"the time limit of {settings.options.timeout:g} s ran out")
@@ -56,10 +57,7 @@ def synthesise(
 
 def in_worker(pool: Pool, path: str, *arguments: Any) -> Candidate:
     """What `module:function` proposes. The clock stops it even inside a solver."""
-    try:
-        return wait_for(pool.submit(call, path, *arguments))
-    except (Crashed, MemoryError) as error:
-        return Candidate(Status.FAILED, detail=str(error) or "out of memory")
+    return candidate_from(pool.submit(call, path, *arguments))
 
 
 def _checked(definition: Definition, settings: Settings, pool: Pool) -> Result:
@@ -144,12 +142,6 @@ def _relaxed(kind: Kind, clause: Clause, names: Mapping[Key, Component], setting
 def _solved(duties: list[Obligation], settings: Settings, pool: Pool) -> Candidate:
     family, solver = Family(settings.degree), settings.options.solver
     return in_worker(pool, f"{settings.back_end}:solve", duties, family, 0, solver)
-
-
-def _check_solver(settings: Settings, pool: Pool) -> None:
-    solver = settings.options.solver
-    if solver and (refusal := wait_for(pool.submit(call, f"{settings.back_end}:refusal", solver))):
-        raise InputError(f"the solver {solver} can't be used: {refusal}")
 
 
 def _certificate(d: Definition, k: int, polynomials: Mapping[Key, Polynomial], in_parts: bool) -> Certificate:

@@ -19,7 +19,7 @@ from ltlcert.base.errors import LimitError
 from ltlcert.model.conditions import Condition, Inequality, inequalities
 from ltlcert.model.enclosure import bound
 from ltlcert.model.interval import Box, Interval, halves, hull, inside, join
-from ltlcert.model.piecewise import parts, pieces
+from ltlcert.model.piecewise import pieces
 from ltlcert.model.polynomial import ZERO, Polynomial
 from ltlcert.model.region import Region
 from ltlcert.model.system import System
@@ -84,8 +84,7 @@ class Enclosure:
         ):
             raise LimitError(f"a state of the run has grown past 2^{limits.PRECISION_BITS}")
         if self.zonotope:
-            tests = [part for u in system.updates for part in parts(u) if not isinstance(part, Polynomial)]
-            whole = self.outline(tests, inputs)
+            whole = self.outline(system.tests, inputs)
             updates = [list(islice(pieces(update, whole), _MOST_PIECES + 1)) for update in system.updates]
             if all(0 < len(own) <= _MOST_PIECES for own in updates):
                 return self._linearised(updates, inputs)

@@ -13,7 +13,7 @@ import networkx as nx
 from ltlcert.logic.automaton import Automaton, Cube
 from ltlcert.model.interval import Box
 from ltlcert.product.graph import ANYWHERE, EXIT, Node, Product
-from ltlcert.product.letters import letter_of
+from ltlcert.product.letters import ANY_LETTER, letter_of
 from ltlcert.proof.checker import bad_words, product_of
 from ltlcert.proof.data import Escape, Loop
 from ltlcert.proof.replay import Replay, Strand, merged, starts_of
@@ -175,7 +175,7 @@ class Anatomy:
 
     def letter_text(self, letter: Cube) -> str:
         assert self.automaton is not None
-        return "any letter" if letter == Cube(0, 0) else self.automaton.guard_text([letter])
+        return "any letter" if letter == ANY_LETTER else self.automaton.guard_text([letter])
 
     def cells_of(self, state: int) -> Collection[int]:
         """An accepting sink is one node, and so is the exit."""

@@ -12,7 +12,6 @@ from ltlcert.report.anatomy import Anatomy, Fate
 from ltlcert.report.drawing import Arrow, Vertex, graph_svg, sentence_svg
 from ltlcert.report.facts import counted
 from ltlcert.report.wording import shortened
-from ltlcert.search.outcome import Outcome
 
 _MOST_STATES, _MOST_EDGES = 20, 48
 _MOST_NODES, _MOST_NODE_EDGES = 12, 20
@@ -38,11 +37,6 @@ def automaton_svg(automaton: Automaton) -> str:
     ]
     arrows = [Arrow(source, target, automaton.guard_text(guard)) for source, guard, target in automaton.edges]
     return graph_svg(f"A Büchi automaton with {size}", vertices, arrows)
-
-
-def product_svg(outcome: Outcome) -> str | None:
-    """The product graph of the proof, or None if the proof has none."""
-    return product_diagram(Anatomy(outcome)).svg if outcome.stage else None
 
 
 def product_diagram(anatomy: Anatomy) -> Diagram:

@@ -17,13 +17,13 @@ from ltlcert.report.explain_certificate import certificate_section
 from ltlcert.report.explain_product import product_sections
 from ltlcert.report.facts import assumptions, counted, target_text
 from ltlcert.report.summary import facts_of
-from ltlcert.report.text import excerpt, headline, table_lines, trace_facts
+from ltlcert.report.text import MOST_COLUMNS, excerpt, headline, table_lines, trace_facts
 from ltlcert.report.trace import Trace
 from ltlcert.report.wording import Block, Section, aligned, rounded_box, shortened, some_of
 from ltlcert.search.outcome import Outcome
 
 _WIDTH, _INDENT = 96, "   "
-_MOST_CERTIFICATES, _MOST_COLUMNS = 4, 6
+_MOST_CERTIFICATES = 4
 
 
 def explanation(outcome: Outcome) -> str:
@@ -90,7 +90,7 @@ def _run(claim: Claim, trace: Trace) -> Iterator[Block]:
         "nothing yet. Its start and its inputs are exact fractions, so the checker can follow it again."
     )
     yield aligned(trace_facts(claim, trace))
-    yield table_lines(claim, excerpt(trace), _MOST_COLUMNS)
+    yield table_lines(claim, excerpt(trace), MOST_COLUMNS)
 
 
 def _automaton(anatomy: Anatomy, automaton: Automaton) -> Iterator[Block]:
@@ -234,4 +234,4 @@ def _no_conclusion(anatomy: Anatomy) -> Iterator[Block]:
     yield aligned(list(facts_of(anatomy.outcome)))
     if anatomy.trace:
         yield aligned(trace_facts(anatomy.claim, anatomy.trace))
-        yield table_lines(anatomy.claim, excerpt(anatomy.trace), _MOST_COLUMNS)
+        yield table_lines(anatomy.claim, excerpt(anatomy.trace), MOST_COLUMNS)

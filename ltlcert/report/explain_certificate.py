@@ -41,7 +41,7 @@ def certificate_section(anatomy: Anatomy, index: int) -> Section:
         *(_forward if shape.forward else _backward)(certificate, claim),
         f"Written out, that makes {counted(len(certificate.witnesses), 'condition')} on bounded sets. The "
         f"checker confirms {' and '.join(f'{n} by {kind}' for kind, n in kinds.items()) or 'them'}, with a "
-        f"margin of at least {float(margin):.2g}.",
+        f"margin of about {float(margin):.2g}.",
     ]
     return Section(f"The certificate for {target_text(certificate.target, anatomy.automaton)}", blocks)
 

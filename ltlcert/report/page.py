@@ -15,12 +15,11 @@ from ltlcert.report.diagrams import automaton_svg, product_diagram
 from ltlcert.report.explain import sections_of
 from ltlcert.report.facts import requirement_text
 from ltlcert.report.plots import panels_of
-from ltlcert.report.text import all_facts, excerpt, table_lines
+from ltlcert.report.text import MOST_COLUMNS, all_facts, excerpt, table_lines
 from ltlcert.report.wording import Block, shortened
 from ltlcert.search.outcome import Outcome
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_MOST_COLUMNS = 6
 _MEANINGS = {
     Verdict.HOLDS: "Every run meets the requirement. The exact checker accepted the proof.",
     Verdict.VIOLATED: "Some run breaks the requirement. The exact checker accepted the counterexample.",
@@ -63,7 +62,7 @@ def _result(outcome: Outcome) -> str:
     )
     parts = [f"<h2>{_headline(outcome)}</h2><p>{_MEANINGS[outcome.verdict]}</p><dl>{''.join(facts)}</dl>"]
     if anatomy.trace:
-        parts.append(_lines(table_lines(outcome.claim, excerpt(anatomy.trace), _MOST_COLUMNS)))
+        parts.append(_lines(table_lines(outcome.claim, excerpt(anatomy.trace), MOST_COLUMNS)))
     parts.append(f'<div class="figures">{_plots(anatomy)}{"".join(_diagrams(anatomy))}</div>')
     parts.append("<details><summary>The argument, step by step</summary>")
     for number, (title, blocks) in enumerate(sections_of(anatomy), 1):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -80,16 +79,14 @@ def _run(system: System, trace: Trace) -> Record:
 def _unknown(outcome: Outcome, suspect: Record | None) -> Record:
     journal, names = outcome.journal, outcome.claim.system.states
     obstacles = journal.standing.obstacles if journal.standing else ()
-    margins = [
-        trial.margin for trial in journal.trials if trial.margin is not None and trial.status != "found"
-    ]
+    best = journal.closest_failure
     return {
         "timed_out": outcome.timed_out,
         "blocked": [
             {"target": _target(o.target), "cells": o.cells, "box": _box(names, o.box)} for o in obstacles
         ],
         "attempts": len(journal.trials),
-        "best_margin": max(filter(math.isfinite, margins), default=None),
+        "best_margin": best.margin if best else None,
         "suggestions": suggestions(outcome),
         "suspect": suspect,
     }

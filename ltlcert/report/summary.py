@@ -13,7 +13,7 @@ from ltlcert.search.options import Method
 from ltlcert.search.outcome import Outcome
 from ltlcert.solvers.outcome import Status
 
-_NO_MARGIN = "0 to within rounding, which means that these shapes have no certificate"
+_NO_MARGIN = "0 to within the solver's accuracy, so no shape came near"
 
 
 def facts_of(outcome: Outcome) -> Iterator[Fact]:
@@ -94,12 +94,12 @@ def _obstacles(outcome: Outcome) -> Iterator[Fact]:
             f"{counted(len(journal.trials), 'certificate')}: "
             + ", ".join(f"{n} {s}" for s, n in tally.items()),
         )
-    failed = [trial for trial in journal.trials if trial.status is not Status.FOUND]
-    if best := max(
-        (trial for trial in failed if trial.margin is not None), key=lambda t: t.margin or 0, default=None
-    ):
+    if best := journal.closest_failure:
         where = f"{target_text(best.target, outcome.automaton)}: {shape_text(best.shape, best.degree)}"
-        yield "best margin", f"{best.margin:.2g} for {where}" if (best.margin or 0) > 1e-8 else _NO_MARGIN
-    details = {t.status: t.detail for t in failed if t.detail}
+        yield (
+            "best margin",
+            _NO_MARGIN if best.status is Status.NO_MARGIN else f"{best.margin:.2g} for {where}",
+        )
+    details = {t.status: t.detail for t in journal.trials if t.detail and t.status is not Status.FOUND}
     yield from (("note", f"{status}: {detail}") for status, detail in details.items())
     yield from (("note", note) for note in journal.notes[:5])

@@ -14,7 +14,7 @@ from ltlcert.report.trace import Ending, Row, Trace, trace_of
 from ltlcert.report.wording import telling_axes
 from ltlcert.search.outcome import Outcome
 
-_MOST_COLUMNS = 6
+MOST_COLUMNS = 6
 
 
 def outcome_text(outcome: Outcome) -> str:
@@ -22,7 +22,7 @@ def outcome_text(outcome: Outcome) -> str:
     claim, trace = outcome.claim, trace_of(outcome)
     lines = [headline(outcome.verdict, claim), *fact_lines(all_facts(outcome, trace))]
     if trace:
-        lines += ["", *(f"  {line}" for line in table_lines(claim, excerpt(trace), _MOST_COLUMNS))]
+        lines += ["", *(f"  {line}" for line in table_lines(claim, excerpt(trace), MOST_COLUMNS))]
     return "\n".join(lines)
 
 
@@ -42,8 +42,8 @@ def fact_lines(facts: Iterable[Fact]) -> list[str]:
 
 def trace_facts(claim: Claim, trace: Trace) -> list[Fact]:
     values = [f"{name} = {number_text(value)}" for name, value in zip(claim.system.states, trace.run.initial)]
-    more = f" and {len(values) - _MOST_COLUMNS} more" if len(values) > _MOST_COLUMNS else ""
-    start = ("run", f"from {', '.join(values[:_MOST_COLUMNS])}{more}")
+    more = f" and {len(values) - MOST_COLUMNS} more" if len(values) > MOST_COLUMNS else ""
+    start = ("run", f"from {', '.join(values[:MOST_COLUMNS])}{more}")
     if trace.ending is Ending.PREFIX:
         return [start, ("fails", f"at step {trace.last_step}, whatever follows")]
     if trace.ending is Ending.CYCLE:

@@ -17,7 +17,8 @@ from ltlcert.model.region import Region
 from ltlcert.model.rounding import from_float, shortest_between
 from ltlcert.search.attempts import Attempt, Gamma, Size, Sparsity
 from ltlcert.search.quest import Quest
-from ltlcert.search.workers import Crashed, call, wait_for
+from ltlcert.search.solving import candidate_from
+from ltlcert.search.workers import call
 from ltlcert.solvers.family import Family
 from ltlcert.solvers.outcome import Candidate, Status
 
@@ -51,10 +52,7 @@ def solve_all(
                 yield index, Candidate(Status.TOO_LARGE, detail=detail)
                 continue
             yield (estimate := attempt.seconds(size, len(duties)))
-            try:
-                candidate = wait_for(futures[index])
-            except (Crashed, MemoryError) as error:
-                candidate = Candidate(Status.FAILED, detail=str(error) or "out of memory")
+            candidate = candidate_from(futures[index])
             yield index, candidate
             yield max(0.0, candidate.work - estimate)
     finally:

@@ -80,5 +80,7 @@ def _rechecked(outcome: Outcome, claim: Claim, options: Options) -> Outcome:
                 proof = replace(sound_in_form, claim=claim)
                 outcome.findings, outcome.proof = check_proof(proof), proof
         except (Rejected, InputError, OutOfTime) as error:
-            outcome.journal.note(f"the checker did not accept the worker's proof: {error or 'out of time'}")
+            outcome.journal.note(
+                f"the checker did not accept the worker's proof: {str(error) or 'out of time'}"
+            )
     return outcome

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.base.errors import InputError, LimitError
+from ltlcert.base.errors import LimitError
 from ltlcert.logic.automaton import Automaton
 from ltlcert.logic.formula import negate
 from ltlcert.logic.translate import resolve_translator, translate
@@ -20,15 +20,16 @@ from ltlcert.search.options import Options
 from ltlcert.search.outcome import Outcome
 from ltlcert.search.prove import proving
 from ltlcert.search.quest import Quest
+from ltlcert.search.solving import require_solver
 from ltlcert.search.vacuity import add_warnings
-from ltlcert.search.workers import Pool, call, wait_for
+from ltlcert.search.workers import Pool
 
 _SOLVER_LIKELY = 0.12  # Estimated seconds after which a worker starts to import the solver.
 _AFTER_DIVERGENCE = 4.0  # Estimated seconds to go on past `conditional` when runs were seen to diverge.
 
 
 def decide(claim: Claim, options: Options, progress: Callable[[str], None] | None = None) -> Outcome:
-    """The first checked proof of `holds` or `violated`, or else a `conditional` one, or else none."""
+    """The first checked proof of `holds` or `violated`, or else a `conditional` one if no run looks bad."""
     started, outcome = time.perf_counter(), Outcome(claim, options, Journal(progress))
     try:
         with time_limit(options.timeout), Pool(options.jobs) as pool:
@@ -72,10 +73,8 @@ def _bad_words(outcome: Outcome) -> Automaton:
 def _check_solver(options: Options, pool: Pool) -> None:
     if options.needs_solver:
         pool.prepare(options.back_end)
-    if options.solver not in (None, "CLARABEL", "SCS") and options.certifies:
-        refusal = wait_for(pool.submit(call, f"{options.back_end}:refusal", options.solver))
-        if refusal is not None:
-            raise InputError(f"the solver {options.solver} can't be used: {refusal}")
+    if options.solver and options.solver not in ("CLARABEL", "SCS") and options.certifies:
+        require_solver(pool, options.back_end, options.solver)
 
 
 def _refuting(quest: Quest) -> Lane:

@@ -111,8 +111,15 @@ class Frame:
             yield self.quest.proof(self.lead, self._stage(assumed=True))
 
     def refining(self) -> Lane:
+        self.is_refining = True
+        try:
+            yield from self._rounds()
+        finally:  # Also when a limit ends the lane, or certificates would wait for a finer graph for ever.
+            self.is_refining = False
+
+    def _rounds(self) -> Lane:
         refiner = Refiner(self.abstraction, list(self.quest.survey.widths))
-        partition, self.is_refining = self.abstraction.partition, True
+        partition = self.abstraction.partition
         per_cell = self.quest.step_cost * self.abstraction.slices ** len(self.setting.inputs)
         per_cell += 1.2e-4 + sum(1e-5 * len(c.form.terms) for c in self.abstraction.invariants)
         price, paid = max(1.0, self.quest.system.dimension - 2.0), 0.0  # Cells help less in many dimensions.
@@ -127,7 +134,6 @@ class Frame:
             cost = price * (2 * made * per_cell + self.graph_cost)
             yield max(0.0, cost - paid) + cost
             paid = cost
-        self.is_refining = False
 
     def _may_assume(self) -> bool:
         """To assume a box of our own choosing, in which no label varies, would be to assume the claim."""

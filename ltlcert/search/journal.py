@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -57,6 +58,13 @@ class Journal:
     notes: list[str] = field(default_factory=list)
     standing: Standing | None = None
     suspect: Suspect | None = None
+
+    @property
+    def closest_failure(self) -> Trial | None:
+        """The trial with the largest margin among those that gave no certificate."""
+        measured = (t for t in self.trials if t.margin is not None and math.isfinite(t.margin))
+        failed = [trial for trial in measured if trial.status is not Status.FOUND]
+        return max(failed, key=lambda trial: trial.margin or 0.0, default=None)
 
     def say(self, message: str) -> None:
         if self.progress is not None:

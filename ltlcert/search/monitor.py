@@ -85,6 +85,13 @@ class Monitor:
         return scores[self._guard_of].transpose(1, 0, 2)[:, :, None, :]
 
 
+def deciding(robustness: Array, score: float) -> tuple[int, int]:
+    """The label and the step of one run whose robustness the score is."""
+    distance = np.nan_to_num(np.abs(np.abs(robustness) - abs(score)), nan=np.inf)
+    label, step = np.unravel_index(np.argmin(distance), distance.shape) if distance.size else (0, 0)
+    return int(label), int(step)
+
+
 def _cube_score(cube: Cube, labels: Array) -> Array:
     score = np.full(labels.shape[1:], np.inf)
     for bit, values in enumerate(labels):

@@ -53,9 +53,8 @@ class Stepper:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        every = [part for update in system.updates for part in parts(update)]
-        pieces = [part for part in every if isinstance(part, Polynomial)]
-        tests = [i.slack for part in every if not isinstance(part, Polynomial) for i in inequalities(part)]
+        pieces = [part for update in system.updates for part in parts(update) if isinstance(part, Polynomial)]
+        tests = [inequality.slack for test in system.tests for inequality in inequalities(test)]
         self._evaluate = Evaluator(pieces + tests)
         self._plain = None if tests else np.array([self._evaluate.rows[p] for p in pieces])
 

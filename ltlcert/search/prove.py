@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from ltlcert.certificates.rules import Setting
 from ltlcert.model.interval import Box, closure, hull, inside
 from ltlcert.product.graph import EXIT, Start
 from ltlcert.proof.data import Invariant, Lead
@@ -78,9 +77,8 @@ def _working(
     """Build the frame of a box, and start the lanes that work on it."""
     frame = Frame(quest, lead, starts, box, invariants or (), assumed)
     if invariants is None and frame.product.targets():
-        setting = Setting(quest.system, quest.replay.lasting_inputs, box)
-        facts = conserved(setting, starts)
-        if EXIT in frame.product.targets() and (fence := face_by_face(setting, starts, facts)):
+        facts = conserved(frame.setting, starts)
+        if EXIT in frame.product.targets() and (fence := face_by_face(frame.setting, starts, facts)):
             facts += (fence,)
         if facts:
             frame = Frame(quest, lead, starts, box, facts, assumed)

@@ -98,8 +98,7 @@ def _undecided(region: Region, conditions: Iterable[Condition]) -> Inequality | 
 
 def _state_tests(system: System) -> list[Condition]:
     """The values of modes, and the tests of the dynamics that no input enters."""
-    tests = [part for update in system.updates for part in parts(update) if not isinstance(part, Polynomial)]
-    plain = [t for t in dict.fromkeys(tests) if all(v < system.dimension for v in _variables(t))]
+    plain = [test for test in system.tests if all(v < system.dimension for v in _variables(test))]
     return [*_modes(system), *plain]
 
 

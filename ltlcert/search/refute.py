@@ -11,7 +11,7 @@ from ltlcert.base import limits
 from ltlcert.model.points import holds_at
 from ltlcert.search.equilibria import equilibria
 from ltlcert.search.lanes import Fork, Lane
-from ltlcert.search.monitor import Reading
+from ltlcert.search.monitor import Reading, deciding
 from ltlcert.search.pursuit import TIE, Pursuit
 from ltlcert.search.quest import Quest
 from ltlcert.search.sharpen import neighbours
@@ -83,9 +83,8 @@ class Refuter:
             scores = getattr(reading, kind)
             for index in np.argsort(-scores, kind="stable")[:2]:
                 sample, score = samples[index], float(scores[index])
-                horizon = (
-                    steps if kind == "lasting" else min(steps, 64 + 2 * _critical_step(reading, index, score))
-                )
+                _, critical = deciding(reading.labels[:, :, index], score)
+                horizon = steps if kind == "lasting" else min(steps, 64 + 2 * critical)
                 for _ in range(_CLIMBS if -np.inf < score < 0 else 0):
                     near = neighbours(self.simulator, self.monitor, sample, score, horizon, rng)
                     if not near:
@@ -109,8 +108,3 @@ class Refuter:
             if holds_at(system.initial, point):
                 found.append(Sample(point, steady[:0], steady))
         return found
-
-
-def _critical_step(reading: Reading, index: int, score: float) -> int:
-    distance = np.nan_to_num(np.abs(np.abs(reading.labels[:, :, index]) - abs(score)), nan=np.inf)
-    return int(distance.min(axis=0, initial=np.inf).argmin())

@@ -6,7 +6,7 @@ import numpy as np
 
 from ltlcert.model.points import holds_at
 from ltlcert.model.rounding import from_float
-from ltlcert.search.monitor import Monitor
+from ltlcert.search.monitor import Monitor, deciding
 from ltlcert.search.numeric import Array
 from ltlcert.search.simulation import Sample, Simulator
 
@@ -59,8 +59,7 @@ def _gradient(
     by_input = np.zeros_like(inputs)
     if not robustness.size:
         return np.zeros(n), by_input
-    distance = np.nan_to_num(np.abs(np.abs(robustness) - abs(score)), nan=np.inf)
-    label, step = map(int, np.unravel_index(np.argmin(distance), distance.shape))
+    label, step = deciding(robustness, score)
     with np.errstate(all="ignore"):
         nudged = states[step] + np.diag(1e-7 * simulator.scale)
         slope = (monitor.gauge(nudged)[label] - robustness[label, step]) / simulator.scale

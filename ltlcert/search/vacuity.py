@@ -10,12 +10,13 @@ from flint import fmpq
 
 from ltlcert.base.clock import OutOfTime, time_limit
 from ltlcert.base.errors import LimitError
-from ltlcert.logic.automaton import Automaton, Cube, accepts_lasso
+from ltlcert.logic.automaton import Automaton, accepts_lasso
 from ltlcert.logic.formula import Formula, premises
 from ltlcert.logic.semantics import truth_on_lasso
 from ltlcert.model.conditions import Condition
 from ltlcert.model.interval import Box, Interval
 from ltlcert.model.region import Region
+from ltlcert.product.letters import ANY_LETTER
 from ltlcert.proof.data import Claim, Verdict
 from ltlcert.search.outcome import Outcome
 
@@ -43,7 +44,7 @@ def add_warnings(outcome: Outcome) -> None:
 
 
 def _no_bad_word(claim: Claim, bad: Automaton) -> Iterator[str]:
-    if accepts_lasso(bad, [], [Cube(0, 0)], certain=False):  # On unknown letters, every edge is possible.
+    if accepts_lasso(bad, [], [ANY_LETTER], certain=False):  # On unknown letters, every edge is possible.
         return
     if isinstance(claim.requirement, Automaton):
         why = "the automaton accepts no word" if bad.initial else "the automaton has no initial state"

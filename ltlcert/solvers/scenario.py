@@ -38,11 +38,11 @@ _BUILDING_SECONDS = 3.0  # To build witnesses of that size.
 def solve(
     obligations: list[Obligation], family: Family, effort: int = 0, solver: str | None = None
 ) -> Candidate:
-    """Look for components in `family` that meet every obligation. `effort` raises the budgets."""
-    candidate = fit(obligations, family, effort, solver)
+    """Look for components in `family` that meet every obligation. `effort` is for squares alone."""
+    candidate = fit(obligations, family, solver)
     if candidate.status is not Status.FOUND:
         return candidate
-    witnesses, budget = [], _CHECKER_WORK * 4**effort
+    witnesses, budget = [], _CHECKER_WORK
     for obligation in obligations:
         p = obligation.polynomial(candidate.components)
         cost = max(1, len(p.terms))
@@ -57,14 +57,13 @@ def solve(
             )
         budget -= cost * (witness.axes.count(None) - 1)
         witnesses.append(witness)
-    spent = _BUILDING_SECONDS * (4**effort - budget / _CHECKER_WORK)
+    spent = _BUILDING_SECONDS * (1 - budget / _CHECKER_WORK)
     return replace(candidate, witnesses=tuple(witnesses), work=candidate.work + spent)
 
 
 def fit(
     obligations: list[Obligation],
     family: Family,
-    effort: int = 0,
     solver: str | None = None,
     roots: Sequence[Cells | None] | None = None,
 ) -> Candidate:
@@ -85,7 +84,7 @@ def fit(
                 detail = f"`{obligation.name}` has more than {_MOST_MONOMIALS:,} terms"
                 return Candidate(Status.TOO_LARGE, detail=detail)
             covers.append(Cover(obligation, expansion, cells))
-        return _rounds(obligations, ansatz, covers, 4**effort, solver or "HIGHS")
+        return _rounds(obligations, ansatz, covers, solver or "HIGHS")
     except (cp.SolverError, ArithmeticError, ValueError) as error:
         return Candidate(Status.FAILED, detail=str(error))
 
@@ -97,13 +96,11 @@ def refusal(solver: str) -> str | None:
     return None
 
 
-def _rounds(
-    obligations: list[Obligation], ansatz: Ansatz, covers: list[Cover], patience: int, solver: str
-) -> Candidate:
+def _rounds(obligations: list[Obligation], ansatz: Ansatz, covers: list[Cover], solver: str) -> Candidate:
     """Solve, test, and add the samples that the test turns up, until there are none."""
     rows = [cover.rows(cover.first_samples(_FIRST_SAMPLES)) for cover in covers]
     c, solving = np.zeros(ansatz.size), 0
-    for _ in range(_ROUNDS * patience):
+    for _ in range(_ROUNDS):
         matrix = sparse.vstack([a for a, _ in rows], format="csr")
         constants = np.concatenate([b for _, b in rows])
         best, margin = _best_margin(matrix, constants, solver)
@@ -118,7 +115,7 @@ def _rounds(
         if not failures:
             return Candidate(Status.FOUND, margin, "", ansatz.rounded(c), work=seconds)
         fresh = [covers[i].rows(failure.samples) for i, failure in failures.items() if len(failure.samples)]
-        if not fresh or seconds > _SECONDS * patience:
+        if not fresh or seconds > _SECONDS:
             break
         rows += fresh
     worst = max(failures, key=lambda i: failures[i].slope)

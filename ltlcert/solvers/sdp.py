@@ -67,25 +67,26 @@ def maximise(program: Program, solver: str) -> NDArray[np.float64] | None:
     free = program.coefficients + 1
     constraints = [program.equations @ v == program.sides, v[:free] <= 1, v[: free - 1] >= -1]
 
-    starts, position = defaultdict(list), free
-    for size in program.sizes:
-        starts[size].append(position)
-        position += size * (size + 1) // 2
-    for size, firsts in starts.items():
-        places = (np.array(firsts)[:, None] + triangle_places(size).ravel()).ravel()
-        pick = sparse.csr_array(
-            (np.ones(len(places)), (np.arange(len(places)), places)), (len(places), v.size)
-        )
-        entries = pick @ v
-        constraints.append(
-            entries >= 0 if size == 1 else cp.PSD(entries.reshape((-1, size, size), order="C"))
-        )
-
+    constraints += cones(v, free, program.sizes)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # An inaccurate answer is worth having, since it will be checked.
         problem = cp.Problem(cp.Maximize(v[free - 1]), constraints)
         problem.solve(solver=solver, canon_backend="SCIPY", **_SETTINGS.get(solver, {}))
     return None if v.value is None or not np.isfinite(v.value).all() else np.asarray(v.value)
+
+
+def cones(v: cp.Variable, first: int, sizes: list[int]) -> list[cp.Constraint]:
+    """That the triangles which lie in v from `first` on are positive semidefinite, batched by size."""
+    places, constraints = defaultdict(list), []
+    for size in sizes:
+        places[size].append(first + triangle_places(size).ravel())
+        first += size * (size + 1) // 2
+    for size, own in places.items():
+        entries = sparse.eye_array(v.size, format="csr")[np.concatenate(own)] @ v
+        constraints.append(
+            entries >= 0 if size == 1 else cp.PSD(entries.reshape((-1, size, size), order="C"))
+        )
+    return constraints
 
 
 def triangle_places(size: int) -> NDArray[np.int64]:

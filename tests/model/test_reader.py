@@ -18,7 +18,7 @@ from ltlcert.model.conditions import TRUE, Inequality
 from ltlcert.model.piecewise import Choice, parts
 from ltlcert.model.points import holds_at
 from ltlcert.model.polynomial import Polynomial
-from ltlcert.model.reader import load, loads, read_number
+from ltlcert.model.reader import load, loads
 from ltlcert.model.writer import condition_text, model_text
 
 ROOT = Path(__file__).parents[2]
@@ -269,10 +269,16 @@ def test_conditions_are_read_in_the_models_scope():
 
 
 def test_numbers_are_read_exactly():
-    numbers = [read_number(Span.whole("n", text)) for text in ("19/2", "1e-3", "-(1 + .5)^2")]
-    assert numbers == [fmpq(19, 2), fmpq(1, 1000), fmpq(-9, 4)]
+    def number(text):
+        return loads(f"const c = {text}\nstate y\ninit y == 0\ny' = c").system.updates[0].offset
+
+    assert [number(text) for text in ("19/2", "1e-3", "-(1 + .5)^2")] == [
+        fmpq(19, 2),
+        fmpq(1, 1000),
+        fmpq(-9, 4),
+    ]
     with pytest.raises(InputError, match="unknown name 'x'"):
-        read_number(Span.whole("n", "x"))
+        number("x")
 
 
 def test_reading_imports_neither_numpy_nor_sympy():

@@ -5,17 +5,17 @@ import random
 import pytest
 from flint import fmpq
 
-from ltlcert.base.errors import Span
 from ltlcert.model.bounding import initial_regions
-from ltlcert.model.reader import loads, read_number
-from ltlcert.model.writer import condition_text, interval_text, number_text, polynomial_text, region_text
+from ltlcert.model.numerals import exact
+from ltlcert.model.reader import loads
+from ltlcert.model.writer import condition_text, interval_text, number_text, polynomial_text
 
 MODEL = loads("state x, y\ninit 0 < x <= 1 and y == 0 or x^2 + y^2 <= 4\nx' = 1/3 - x^2*y + 2.5*y\ny' = 0")
 
 
 @pytest.mark.parametrize("text", ["0", "-3", "100", "0.125", "1/3", "-22/7", "1e-7", "2.5e30", f"1/{2**60}"])
 def test_numbers_are_written_in_their_short_form(text):
-    assert number_text(read_number(Span.whole("n", text))) == text
+    assert number_text(exact(text)) == text
 
 
 def test_numbers_are_written_exactly():
@@ -24,7 +24,7 @@ def test_numbers_are_written_exactly():
         value = fmpq(
             rng.randint(-(10 ** rng.randint(1, 30)), 10**5), rng.choice([2, 5, 10, 3]) ** rng.randint(0, 40)
         )
-        assert read_number(Span.whole("n", number_text(value))) == value
+        assert exact(number_text(value)) == value
 
 
 def test_polynomials():
@@ -53,5 +53,4 @@ def test_conditions_are_written_as_people_write_them(text):
 def test_regions():
     disc, segment = initial_regions(MODEL.system)
     assert interval_text(segment.box[0]) == "(0, 1]"
-    assert region_text(segment, "xy") == "0 < x <= 1 and y == 0"
-    assert region_text(disc, "xy") == "x in [-2, 2] and y in [-2, 2] and x^2 + y^2 <= 4"
+    assert interval_text(disc.box[0]) == "[-2, 2]"

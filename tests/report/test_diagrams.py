@@ -8,8 +8,9 @@ import pytest
 from ltlcert.logic.automaton import Automaton, Cube, Edge
 from ltlcert.product.graph import Product, Start
 from ltlcert.report.anatomy import Anatomy, Fate
-from ltlcert.report.diagrams import automaton_svg, product_svg
+from ltlcert.report.diagrams import automaton_svg, product_diagram
 from ltlcert.report.layout import Room, lay_out
+from ltlcert.report.page import report_html
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -64,7 +65,7 @@ def test_a_large_or_empty_automaton_is_a_sentence():
 
 def test_a_small_product_is_drawn_node_by_node_and_pruned_nodes_are_dashed(outcome_of):
     outcome = outcome_of("pruned")
-    svg = product_svg(outcome)
+    svg = product_diagram(Anatomy(outcome)).svg
     assert sum(", cell " in text for text in texts(svg)) == outcome.findings.nodes
     outlines = list(ElementTree.fromstring(svg).iter(f"{SVG}rect"))[1:]
     assert all(outline.get("stroke-dasharray") for outline in outlines)
@@ -72,13 +73,14 @@ def test_a_small_product_is_drawn_node_by_node_and_pruned_nodes_are_dashed(outco
 
 def test_a_dense_product_is_grouped_with_counts_that_add_up(outcome_of):
     outcome = outcome_of("certificates")
-    lines = texts(product_svg(outcome))
+    lines = texts(product_diagram(Anatomy(outcome)).svg)
     kept = sum(int(line.split()[-2]) for line in lines if line.endswith(" kept"))
     assert kept + lines.count("any cell") == outcome.findings.live
 
 
 def test_a_proof_without_a_product_has_no_diagram_of_one(outcome_of):
-    assert product_svg(outcome_of("loop")) is None
+    assert "The pruned product" not in report_html([outcome_of("loop")], "m")
+    assert "The pruned product" in report_html([outcome_of("pruned")], "m")
 
 
 @pytest.mark.parametrize("kind", ["pruned", "drift", "certificates", "lead-in and stage", "tail"])

@@ -18,11 +18,14 @@ pytestmark = pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("kind", "titles"),
     [
-        ("pruned", ["The phase plane", "The partition"]),
-        ("certificates", ["The phase plane", "The certificate", "The certificate", "The partition"]),
+        ("pruned", ["The phase plane", "The partition", "x2 over time"]),
+        (
+            "certificates",
+            ["The phase plane", "The certificate", "The certificate", "The partition", "x2 over time"],
+        ),
         ("loop", ["Runs over time", "The enclosures"]),
         ("tail", ["Runs over time", "The counterexample over time", "The partition"]),
-        ("unknown", ["The phase plane", "Where the proof is stuck"]),
+        ("unknown", ["The phase plane", "Where the proof is stuck", "x1 over time"]),
         (
             "many states",
             ["Projection on x57 and x80", "The counterexample over time", "Projection on x0 and x57"],

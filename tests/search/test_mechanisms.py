@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import ltlcert
+from ltlcert.base.errors import LimitError
 
 MODELS = Path(__file__).parents[2] / "benchmarks" / "models"
 
@@ -77,3 +78,15 @@ def test_zonotopes_pass_through_a_saturation():
         a' = a + 0.25*(max(-1, min(1, -2*p - 2.5*v)) - a)
     """
     assert ltlcert.check(ltlcert.loads(text), "F G abs(p) <= 0.2", method="graph").verdict == "holds"
+
+
+def test_certificates_do_not_wait_for_a_refinement_that_a_limit_has_ended(monkeypatch):
+    def refuse(*_):
+        raise LimitError("too many cells")
+
+    monkeypatch.setattr("ltlcert.search.refinement.Refiner.refine", refuse)
+    model = ltlcert.loads("state x in [0, 1]\ninit x in [0, 1]\nx' = x/2")
+    monkeypatch.setattr("ltlcert.search.prove._tubes", lambda quest: iter(()))
+    monkeypatch.setattr("ltlcert.search.decide._refuting", lambda quest: iter(()))
+    result = ltlcert.check(model, "F G x > 0.5", degree=1, k=0, template="separable", gamma=1, timeout=30)
+    assert result.to_dict()["unknown"]["timed_out"] is False
