@@ -61,7 +61,7 @@ def _document(title: str, width: float, height: float, parts: Sequence[str]) -> 
     w, h = math.ceil(width + 2 * _MARGIN), math.ceil(height + 2 * _MARGIN)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{w}" height="{h}" viewBox="0 0 {w} {h}" role="img" '
-        f'aria-label="{escape(title)}" style="max-width:100%;height:auto;min-width:{0.7 * w:.0f}px" '
+        f'aria-label="{escape(title)}" style="max-width:100%;height:auto;min-width:{0.6 * w:.0f}px" '
         'font-family="Menlo, Consolas, \'DejaVu Sans Mono\', monospace" font-size="13" stroke-width="1.3">'
         f'<rect width="{w}" height="{h}" rx="8" fill="#fff"/>'
         f'<g transform="translate({_MARGIN} {_MARGIN})">{"".join(parts)}</g></svg>'

@@ -41,7 +41,8 @@ class Pursuit:
             if self._is_new(run, length, bool(clear[index])):
                 yield self.replaying(run, min(steps, 2 * length) + 1, price=0.1 if clear[index] else 1.0)
         lasting = np.flatnonzero(reading.lasting > 0)
-        by_score = sorted(lasting, key=lambda i: -reading.lasting[i])
+        # Scores are compared roughly, so that among like runs one from a plain starting point comes first.
+        by_score = sorted(lasting, key=lambda i: -np.round(np.log2(reading.lasting[i])))
         plainest = sorted(by_score, key=lambda i: len(samples[i].prefix) + len(samples[i].loop))
         if plainest and not clear.any():
             chosen = dict.fromkeys([plainest[0], lasting[0], by_score[0], plainest[len(plainest) // 2]])
