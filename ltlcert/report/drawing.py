@@ -15,7 +15,7 @@ from ltlcert.report.layout import Room, Slot, lay_out
 
 _LETTER, _LINE = 7.9, 16.0  # of the monospaced font at 13 pixels
 _MARGIN, _ENTRY, _LOOP, _HEAD = 12.0, 24.0, 26.0, 8.0
-_WRAP, _MOST_LINES = 22, 6
+_WRAP, _MOST_LINES = 16, 6
 _INK, _FAINT, _FILL = "#1c2733", "#66717e", "#e3eefb"
 
 
