@@ -46,6 +46,13 @@ class System:
         return len(self.states)
 
     @cached_property
+    def polynomials(self) -> tuple[Polynomial, ...]:
+        """Every piece of every update, in order, repeats included."""
+        return tuple(
+            part for update in self.updates for part in parts(update) if isinstance(part, Polynomial)
+        )
+
+    @cached_property
     def tests(self) -> tuple[Condition, ...]:
         """The conditions on which the updates switch."""
         every = (part for update in self.updates for part in parts(update))

@@ -85,15 +85,19 @@ class Abstraction:
 
     def drift(self, cell: int) -> Drift:
         if cell not in self._drifts:
-            region = self.partition.region(cell)
-            whole = Region(region.box + self.inputs, region.constraints)
-            weak = strict = 0
-            for axis, update in enumerate(self.system.updates):
-                moves = [bound(_displacement(p, axis), part.box) for part, p in pieces(update, whole)]
-                weak |= (all(m.lo >= 0 for m in moves) + 2 * all(m.hi <= 0 for m in moves)) << 2 * axis
-                strict |= (all(m.lo > 0 for m in moves) + 2 * all(m.hi < 0 for m in moves)) << 2 * axis
-            self._drifts[cell] = Drift(weak, strict)
+            self._drifts[cell] = drift_of(self.system, self.partition.region(cell), self.inputs)
         return self._drifts[cell]
+
+
+def drift_of(system: System, region: Region, inputs: Box) -> Drift:
+    """The ways in which each state moves, all over the region and under all the inputs."""
+    whole = Region(region.box + inputs, region.constraints)
+    weak = strict = 0
+    for axis, update in enumerate(system.updates):
+        moves = [bound(_displacement(p, axis), part.box) for part, p in pieces(update, whole)]
+        weak |= (all(m.lo >= 0 for m in moves) + 2 * all(m.hi <= 0 for m in moves)) << 2 * axis
+        strict |= (all(m.lo > 0 for m in moves) + 2 * all(m.hi < 0 for m in moves)) << 2 * axis
+    return Drift(weak, strict)
 
 
 @lru_cache(maxsize=4096)

@@ -10,11 +10,11 @@ from flint import fmpq
 from ltlcert.certificates.flow import Arc
 from ltlcert.certificates.obligation import Obligation
 from ltlcert.certificates.shape import Template
-from ltlcert.model.enclosure import bound
-from ltlcert.model.piecewise import parts, pieces
+from ltlcert.model.piecewise import parts
 from ltlcert.model.polynomial import ONE, Polynomial
 from ltlcert.model.region import Region
 from ltlcert.model.rounding import from_float, shortest_between
+from ltlcert.product.abstraction import drift_of
 from ltlcert.search.attempts import Attempt, Gamma, Size, Sparsity
 from ltlcert.search.quest import Quest
 from ltlcert.search.solving import candidate_from
@@ -80,12 +80,7 @@ def gammas_for(quest: Quest, choice: Gamma, steps: Sequence[Arc]) -> tuple[fmpq,
 
 def _crossed(quest: Quest, region: Region) -> bool:
     """Whether some state moves one way all over the region."""
-    whole = Region(region.box + quest.replay.lasting_inputs, region.constraints)
-    for axis, update in enumerate(quest.system.updates):
-        moves = [bound(p - Polynomial.variable(axis), part.box) for part, p in pieces(update, whole)]
-        if all(move.lo > 0 for move in moves) or all(move.hi < 0 for move in moves):
-            return True
-    return False
+    return bool(drift_of(quest.system, region, quest.replay.lasting_inputs).strict)
 
 
 def _visited(quest: Quest, region: Region) -> bool:

@@ -180,7 +180,7 @@ def _slices(quest: Quest) -> int:
     n, inputs = quest.system.dimension, quest.replay.lasting_inputs
     tangled = False
     for v in (n + i for i, side in enumerate(inputs) if side.radius):
-        users = [p for p in quest.pieces if v in p.variables]
-        plain = len(quest.pieces) > n or len(users) <= 1
+        users = [p for p in quest.system.polynomials if v in p.variables]
+        plain = len(quest.system.polynomials) > n or len(users) <= 1
         tangled |= not plain or any(v in p.gradient[v].variables for p in users)
     return {1: 4, 2: 2}.get(len(inputs), 1) if tangled and quest.options.refines else 1

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltlcert.model.conditions import Condition, Inequality, inequalities
-from ltlcert.model.piecewise import Expression, parts
+from ltlcert.model.piecewise import Expression
 from ltlcert.model.polynomial import Polynomial
 from ltlcert.model.system import System
 
@@ -53,7 +53,7 @@ class Stepper:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        pieces = [part for update in system.updates for part in parts(update) if isinstance(part, Polynomial)]
+        pieces = list(system.polynomials)
         tests = [inequality.slack for test in system.tests for inequality in inequalities(test)]
         self._evaluate = Evaluator(pieces + tests)
         self._plain = None if tests else np.array([self._evaluate.rows[p] for p in pieces])

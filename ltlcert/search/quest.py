@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from ltlcert.model.conditions import inequalities
-from ltlcert.model.piecewise import parts
-from ltlcert.model.polynomial import ZERO, Polynomial
+from ltlcert.model.polynomial import ZERO
 from ltlcert.model.system import System
 from ltlcert.proof.data import Claim, Lead, Proof, Stage, Tail, Verdict
 from ltlcert.proof.replay import Replay
@@ -51,22 +50,18 @@ class Quest:
         return Proof(self.claim, verdict, automaton, run, lead, tail)
 
     @cached_property
-    def pieces(self) -> list[Polynomial]:
-        return [
-            part for update in self.system.updates for part in parts(update) if isinstance(part, Polynomial)
-        ]
-
-    @cached_property
     def degree(self) -> int:
         """That of the dynamics."""
-        return max(1, *(p.degree for p in self.pieces))
+        return max(1, *(p.degree for p in self.system.polynomials))
 
     @cached_property
     def step_cost(self) -> float:
         """About the seconds that one exact image of a box takes."""
-        terms = sum(len(p.terms) * (1.5e-6 if p.degree <= 1 else 4e-6 * p.degree) for p in self.pieces)
+        terms = sum(
+            len(p.terms) * (1.5e-6 if p.degree <= 1 else 4e-6 * p.degree) for p in self.system.polynomials
+        )
         tests = (
-            len(self.pieces)
+            len(self.system.polynomials)
             - self.system.dimension
             + sum(1 for c in self.replay.labels for _ in inequalities(c))
         )
@@ -74,8 +69,10 @@ class Quest:
 
     def simulation_cost(self, runs: int, steps: int) -> float:
         """About the seconds that it takes to simulate and score a batch."""
-        work = sum(len(p.terms) for p in self.pieces) + 4 * len(self.replay.automaton.edges)
-        return 2e-5 * runs + steps * (2.5e-5 + 3e-6 * len(self.pieces) ** 0.5 + runs * work * 4e-9)
+        work = sum(len(p.terms) for p in self.system.polynomials) + 4 * len(self.replay.automaton.edges)
+        return 2e-5 * runs + steps * (
+            2.5e-5 + 3e-6 * len(self.system.polynomials) ** 0.5 + runs * work * 4e-9
+        )
 
     @cached_property
     def landmarks(self) -> list[list[fmpq]]:

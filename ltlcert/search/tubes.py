@@ -126,8 +126,8 @@ def _escaping(quest: Quest, strands: list[Strand]) -> Generator[float, None, Esc
 
 
 def _cost(quest: Quest, strands: Sequence[Strand]) -> float:
-    switches = 1 + 2 * (len(quest.pieces) / quest.system.dimension - 1)
-    entries = sum(len(p.variables) for p in quest.pieces)
+    switches = 1 + 2 * (len(quest.system.polynomials) / quest.system.dimension - 1)
+    entries = sum(len(p.variables) for p in quest.system.polynomials)
     total, image = 2e-5, quest.step_cost * (1.5 if quest.degree == 1 else 3)  # Wide boxes are slow to bound.
     for _, enclosure in strands:
         generators = len(enclosure.driven) + len(enclosure.others)
