@@ -17,9 +17,9 @@ from typing import NamedTuple
 import psutil
 
 from ltlcert import paper
-from ltlcert.base import limits
-from ltlcert.model.reader import load
-from ltlcert.proof.claims import claim_of
+from ltlcert.kernel import limits
+from ltlcert.language.claims import claim_of
+from ltlcert.language.dyn.reader import load
 from ltlcert.search.decide import decide
 from ltlcert.search.options import options_from
 

@@ -10,11 +10,11 @@ import time
 
 import spot.gen
 
-from ltlcert.base.errors import Span
-from ltlcert.logic.formula import negate
-from ltlcert.logic.inclusion import missing_word
-from ltlcert.logic.reader import read_formula
-from ltlcert.logic.translate import translate
+from ltlcert.kernel.claim.formula import negate
+from ltlcert.kernel.claim.inclusion import missing_word
+from ltlcert.kernel.errors import Span
+from ltlcert.language.ltl.reader import read_formula
+from ltlcert.translation.translate import translate
 
 CONTROL = """
 G a; F a; G F a; F G a; a U b; a U G c; X X G c; G a & F b; G a & F G b; !a U (b & X F c); G (a -> F b)

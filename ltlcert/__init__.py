@@ -25,17 +25,17 @@ if TYPE_CHECKING:
     from ltlcert.api.stages import Cell as Cell
     from ltlcert.api.stages import Certificate as Certificate
     from ltlcert.api.stages import Counterexample as Counterexample
-    from ltlcert.base.errors import InputError as InputError
-    from ltlcert.model.builders import from_matrices as from_matrices
-    from ltlcert.model.builders import from_sympy as from_sympy
-    from ltlcert.model.model import Model as Model
-    from ltlcert.model.reader import load as load
-    from ltlcert.model.reader import loads as loads
-    from ltlcert.model.sets import Ball as Ball
-    from ltlcert.model.sets import Box as Box
-    from ltlcert.model.sets import Polytope as Polytope
-    from ltlcert.proof.checker import Rejected as Rejected
-    from ltlcert.proof.data import Verdict as Verdict
+    from ltlcert.kernel.errors import InputError as InputError
+    from ltlcert.kernel.proof.checker import Rejected as Rejected
+    from ltlcert.kernel.proof.data import Verdict as Verdict
+    from ltlcert.language.dyn.reader import load as load
+    from ltlcert.language.dyn.reader import loads as loads
+    from ltlcert.language.model import Model as Model
+    from ltlcert.language.python.builders import from_matrices as from_matrices
+    from ltlcert.language.python.builders import from_sympy as from_sympy
+    from ltlcert.language.python.sets import Ball as Ball
+    from ltlcert.language.python.sets import Box as Box
+    from ltlcert.language.python.sets import Polytope as Polytope
 
 _HOMES = {
     "api.automata": ("Automaton", "load_automaton", "translate"),
@@ -44,13 +44,13 @@ _HOMES = {
     "api.proofs": ("Proof", "verify"),
     "api.result": ("Result",),
     "api.stages": ("Cell", "Certificate", "Counterexample"),
-    "base.errors": ("InputError",),
-    "model.builders": ("from_matrices", "from_sympy"),
-    "model.model": ("Model",),
-    "model.reader": ("load", "loads"),
-    "model.sets": ("Ball", "Box", "Polytope"),
-    "proof.checker": ("Rejected",),
-    "proof.data": ("Verdict",),
+    "kernel.errors": ("InputError",),
+    "language.python.builders": ("from_matrices", "from_sympy"),
+    "language.model": ("Model",),
+    "language.dyn.reader": ("load", "loads"),
+    "language.python.sets": ("Ball", "Box", "Polytope"),
+    "kernel.proof.checker": ("Rejected",),
+    "kernel.proof.data": ("Verdict",),
 }
 
 __all__ = sorted(name for names in _HOMES.values() for name in names)

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ltlcert.base.files import write_atomically
-from ltlcert.model.reader import load
-from ltlcert.proof.claims import spec_claim
-from ltlcert.report.anatomy import Anatomy
+from ltlcert.language.claims import spec_claim
+from ltlcert.language.dyn.reader import load
+from ltlcert.language.files import write_atomically
 from ltlcert.report.canvas import rendered, sheet_of
+from ltlcert.report.contents import Contents
 from ltlcert.report.plots import panels_of
 from ltlcert.search.decide import decide
 from ltlcert.search.options import Method, Options
@@ -19,8 +19,8 @@ def main() -> None:
     model = load(HERE.parents[1] / "examples" / "two_rooms.dyn")
     proved = decide(spec_claim(model, "settles"), Options(method=Method.SOS, prune=False))
     refuted = decide(spec_claim(model, "recurs"), Options())
-    runs, certificate = panels_of(Anatomy(proved))[:2]
-    counterexample = panels_of(Anatomy(refuted))[1]
+    runs, certificate = panels_of(Contents(proved))[:2]
+    counterexample = panels_of(Contents(refuted))[1]
     figure = sheet_of(
         [
             runs._replace(title="Runs and labels"),

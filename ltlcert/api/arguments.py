@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from ltlcert.base.errors import InputError
+from ltlcert.kernel.errors import InputError
 
 PATH = (str, os.PathLike)
 

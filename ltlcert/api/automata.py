@@ -7,14 +7,14 @@ from collections.abc import Collection, Sequence
 from typing import Literal
 
 from ltlcert.api.arguments import PATH, require
-from ltlcert.base.errors import InputError
-from ltlcert.base.files import as_text, read_text
-from ltlcert.logic import automaton as core
-from ltlcert.logic import translate as translators
-from ltlcert.logic.formula import negate as negation
-from ltlcert.logic.reader import read_formula
-from ltlcert.logic.render import to_dot, to_text
+from ltlcert.kernel.claim import automaton as core
+from ltlcert.kernel.claim.formula import negate as negation
+from ltlcert.kernel.errors import InputError
+from ltlcert.language.files import as_text, read_text
+from ltlcert.language.hoa.render import to_dot, to_text
+from ltlcert.language.ltl.reader import read_formula
 from ltlcert.report.facts import counted
+from ltlcert.translation import translate as translators
 
 
 class Automaton:
@@ -51,7 +51,7 @@ class Automaton:
         return core.accepts_lasso(self._core, [*map(self._cube, prefix)], [*map(self._cube, loop)], True)
 
     def to_hoa(self) -> str:
-        from ltlcert.logic.hoa import to_hoa
+        from ltlcert.language.hoa.writer import to_hoa
 
         return to_hoa(self._core)
 
@@ -93,7 +93,7 @@ def translate(
 
 def load_automaton(path: str | os.PathLike[str]) -> Automaton:
     """Read an HOA file."""
-    from ltlcert.logic.hoa import read_hoa
+    from ltlcert.language.hoa.writer import read_hoa
 
     require("path", path, PATH, "the path of a file")
     return Automaton(read_hoa(read_text(path)))

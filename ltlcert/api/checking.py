@@ -10,10 +10,10 @@ from typing import Literal, TypedDict, Unpack
 from ltlcert.api.arguments import plain_options, require
 from ltlcert.api.automata import Automaton
 from ltlcert.api.result import Result
-from ltlcert.base.errors import InputError
-from ltlcert.model.model import Model
-from ltlcert.proof.claims import automaton_claim, claim_of, spec_claim
-from ltlcert.proof.data import Claim
+from ltlcert.kernel.errors import InputError
+from ltlcert.kernel.proof.data import Claim
+from ltlcert.language.claims import automaton_claim, claim_of, spec_claim
+from ltlcert.language.model import Model
 from ltlcert.search.batch import decide_all
 from ltlcert.search.options import options_from
 

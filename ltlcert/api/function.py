@@ -9,8 +9,8 @@ from typing import Any
 
 from flint import fmpq
 
-from ltlcert.base.errors import InputError
-from ltlcert.model.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.errors import InputError
 
 _ESCAPES = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
 _ESCAPES |= {character: "\\" + character for character in "_%&#${}"}

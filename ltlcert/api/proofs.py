@@ -5,16 +5,16 @@ from __future__ import annotations
 import os
 
 from ltlcert.api.arguments import PATH, require, seconds
-from ltlcert.base import limits
-from ltlcert.base.errors import InputError
-from ltlcert.base.files import as_text, read_text, write_atomically
-from ltlcert.logic.formula import Formula
-from ltlcert.model.model import Model
-from ltlcert.proof import data
-from ltlcert.proof.encode import dumps
-from ltlcert.proof.verify import verify_text
+from ltlcert.kernel import limits
+from ltlcert.kernel.claim.formula import Formula
+from ltlcert.kernel.errors import InputError
+from ltlcert.kernel.proof import data
+from ltlcert.kernel.proof.encode import dumps
+from ltlcert.language.files import as_text, read_text, write_atomically
+from ltlcert.language.model import Model
 from ltlcert.report.facts import assumptions, requirement_text
 from ltlcert.report.statement import statement
+from ltlcert.verification.verify import verify_text
 
 
 class Proof:

@@ -11,20 +11,20 @@ import networkx as nx
 from ltlcert.api import stages
 from ltlcert.api.automata import Automaton
 from ltlcert.api.proofs import Proof
-from ltlcert.base.errors import InputError
-from ltlcert.base.files import write_atomically
-from ltlcert.logic.formula import Formula
-from ltlcert.model.bounding import initial_regions
-from ltlcert.model.interval import closure, hull, join
-from ltlcert.product.abstraction import Abstraction
-from ltlcert.product.graph import Product, Start
-from ltlcert.proof.data import Verdict
-from ltlcert.report.anatomy import Anatomy
+from ltlcert.geometry.bounding import initial_regions
+from ltlcert.kernel.arithmetic.interval import closure, hull, join
+from ltlcert.kernel.claim.formula import Formula
+from ltlcert.kernel.errors import InputError
+from ltlcert.kernel.proof.data import Verdict
+from ltlcert.kernel.rules.abstraction import Abstraction
+from ltlcert.kernel.rules.product import Product, Start
+from ltlcert.language.files import write_atomically
+from ltlcert.report.contents import Contents
 from ltlcert.report.facts import assumptions, requirement_text
 from ltlcert.report.record import record_of
 from ltlcert.report.text import outcome_text
 from ltlcert.search.outcome import Outcome
-from ltlcert.search.refinement import cut_by_labels
+from ltlcert.search.refine.cuts import cut_by_labels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -151,14 +151,14 @@ class Result:
 
     @cached_property
     def _run(self) -> stages.Counterexample | None:
-        trace = Anatomy(self._outcome).trace
+        trace = Contents(self._outcome).trace
         return stages.counterexample_of(trace, self._outcome.claim.system.states) if trace else None
 
     @cached_property
     def _product(self) -> Product:
         outcome, system = self._outcome, self._outcome.claim.system
         if outcome.stage and outcome.verdict is not Verdict.VIOLATED:
-            return Anatomy(outcome).product
+            return Contents(outcome).product
         if outcome.automaton is None:
             raise InputError("there is no product, as time ran out before the automaton was built")
         regions, standing = initial_regions(system), outcome.journal.standing

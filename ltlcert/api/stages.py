@@ -11,13 +11,13 @@ import networkx as nx
 from flint import fmpq
 
 from ltlcert.api.function import Function
-from ltlcert.model.writer import condition_text
-from ltlcert.product.graph import ANYWHERE, EXIT, Product
-from ltlcert.proof import data
+from ltlcert.kernel.proof import data
+from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product
+from ltlcert.language.dyn.writer import condition_text
 from ltlcert.report.trace import Ending, Trace
 
 if TYPE_CHECKING:
-    from ltlcert.search.numeric import Array
+    from ltlcert.search.simulate.numeric import Array
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from ltlcert.base.errors import InputError
 from ltlcert.cli import parameters as p
 from ltlcert.cli.console import check_destinations, guarded, progress_line, show
+from ltlcert.kernel.errors import InputError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from ltlcert.proof.data import Claim
+    from ltlcert.kernel.proof.data import Claim
     from ltlcert.search.options import Options
     from ltlcert.search.outcome import Outcome
 
@@ -81,15 +81,15 @@ def check(
 def claims_from(
     path: Path, formula: str | None, specs: list[str] | None, automaton: Path | None
 ) -> "list[Claim]":
-    from ltlcert.base.files import read_text
-    from ltlcert.model.reader import load
-    from ltlcert.proof.claims import automaton_claim, claim_of, spec_claim
+    from ltlcert.language.claims import automaton_claim, claim_of, spec_claim
+    from ltlcert.language.dyn.reader import load
+    from ltlcert.language.files import read_text
 
     if (formula is not None) + bool(specs) + (automaton is not None) > 1:
         raise InputError("give only one of a formula, --spec and --automaton")
     model = load(path)
     if automaton is not None:
-        from ltlcert.logic.hoa import read_hoa
+        from ltlcert.language.hoa.writer import read_hoa
 
         return [automaton_claim(model, read_hoa(read_text(automaton)))]
     if formula is not None:
@@ -124,8 +124,8 @@ def decided(
 
 
 def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, report: Path | None) -> None:
-    from ltlcert.base.files import read_text, write_atomically
-    from ltlcert.proof.encode import dumps
+    from ltlcert.kernel.proof.encode import dumps
+    from ltlcert.language.files import read_text, write_atomically
 
     proofs = [outcome.proof for outcome in outcomes if outcome.proof]
     if proof and proofs:

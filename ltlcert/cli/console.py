@@ -11,8 +11,8 @@ from pathlib import Path
 
 import typer
 
-from ltlcert.base.errors import InputError, printable
 from ltlcert.cli import INTERRUPTED, OUR_FAULT
+from ltlcert.kernel.errors import InputError, printable
 
 BAD_INPUT = 2
 _COLOURS = {"holds": "green", "accepted": "green", "violated": "red", "rejected": "red"}

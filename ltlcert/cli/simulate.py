@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ltlcert.base.errors import InputError, LimitError, did_you_mean
 from ltlcert.cli import parameters as p
 from ltlcert.cli.console import check_destinations, guarded, show
+from ltlcert.kernel.errors import InputError, LimitError, did_you_mean
 
 if TYPE_CHECKING:
     from flint import fmpq
 
-    from ltlcert.model.system import System
-    from ltlcert.proof.data import Claim, Point
+    from ltlcert.kernel.claim.system import System
+    from ltlcert.kernel.proof.data import Claim, Point
     from ltlcert.report.trace import Row
 
 _MOST_STEPS, _MOST_NUMBERS = 100_000, 2_000_000
@@ -41,9 +41,9 @@ def simulate(
 ) -> None:
     """Print one run of a model: its states, its inputs and the labels that hold."""
     with guarded():
-        from ltlcert.logic.formula import Formula, Op
-        from ltlcert.model.reader import load
-        from ltlcert.proof.data import Claim, Run
+        from ltlcert.kernel.claim.formula import Formula, Op
+        from ltlcert.kernel.proof.data import Claim, Run
+        from ltlcert.language.dyn.reader import load
         from ltlcert.report.text import table_lines
         from ltlcert.report.trace import rows_of
 
@@ -68,7 +68,7 @@ def simulate(
 
 
 def _write_plot(path: Path, claim: "Claim", rows: "Sequence[Row]", seed: int) -> None:
-    from ltlcert.base.files import write_atomically
+    from ltlcert.language.files import write_atomically
     from ltlcert.report.canvas import rendered
     from ltlcert.report.plots import run_figure
 
@@ -88,7 +88,7 @@ def _check_steps(system: "System", steps: int) -> None:
 def _assignments(option: str, texts: list[str] | None, names: Sequence[str], noun: str) -> "dict[str, fmpq]":
     from unicodedata import normalize
 
-    from ltlcert.model.numerals import exact
+    from ltlcert.language.dyn.numerals import exact
 
     values = {}
     for item in (item for text in texts or () for item in normalize("NFC", text).split(",")):
@@ -110,7 +110,7 @@ def _assignments(option: str, texts: list[str] | None, names: Sequence[str], nou
 
 
 def _start(system: "System", given: "dict[str, fmpq]", seed: int) -> "Point":
-    from ltlcert.model.points import holds_at, initial_points
+    from ltlcert.geometry.points import holds_at, initial_points
 
     if not given:
         for point in initial_points(system, 1, seed):
@@ -127,7 +127,7 @@ def _start(system: "System", given: "dict[str, fmpq]", seed: int) -> "Point":
 
 
 def _inputs(system: "System", fixed: "dict[str, fmpq]", steps: int, seed: int) -> "tuple[Point, ...]":
-    from ltlcert.model.writer import interval_text
+    from ltlcert.language.dyn.writer import interval_text
 
     sides, random = dict(zip(system.inputs, system.input_box)), Random(seed)
     for name, value in fixed.items():

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from ltlcert.base.errors import printable
 from ltlcert.cli import parameters as p
 from ltlcert.cli.console import guarded, show
+from ltlcert.kernel.errors import printable
 
 
 def translate(
@@ -22,12 +22,12 @@ def translate(
     What --negate --format hoa prints is what `check --automaton` reads.
     """
     with guarded():
-        from ltlcert.base.files import as_text
-        from ltlcert.logic.formula import negate as negation_of
-        from ltlcert.logic.hoa import to_hoa
-        from ltlcert.logic.reader import read_formula
-        from ltlcert.logic.render import to_dot, to_text
-        from ltlcert.logic.translate import translate as automaton_of
+        from ltlcert.kernel.claim.formula import negate as negation_of
+        from ltlcert.language.files import as_text
+        from ltlcert.language.hoa.render import to_dot, to_text
+        from ltlcert.language.hoa.writer import to_hoa
+        from ltlcert.language.ltl.reader import read_formula
+        from ltlcert.translation.translate import translate as automaton_of
 
         read = read_formula(as_text("<formula>", formula))
         wanted = negation_of(read) if negate else read

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from ltlcert.base import limits
-from ltlcert.base.clock import OutOfTime
-from ltlcert.base.errors import InputError, LimitError, Span, printable
 from ltlcert.cli.console import guarded, show
+from ltlcert.kernel import limits
+from ltlcert.kernel.clock import OutOfTime
+from ltlcert.kernel.errors import InputError, LimitError, Span, printable
 
 if TYPE_CHECKING:
-    from ltlcert.model.model import Model
+    from ltlcert.language.model import Model
 
 _GRACE = 1.0  # Seconds past the timeout, after which a check that has not stopped itself is stopped.
 
@@ -35,11 +35,11 @@ def verify(
     Exit codes: 0 accepted, 1 rejected, 2 unreadable or past a limit.
     """
     with guarded():
-        from ltlcert.base.files import read_text
-        from ltlcert.model.reader import load
-        from ltlcert.proof.checker import Rejected
-        from ltlcert.proof.isolation import isolated
-        from ltlcert.proof.verify import too_slow
+        from ltlcert.kernel.proof.checker import Rejected
+        from ltlcert.language.dyn.reader import load
+        from ltlcert.language.files import read_text
+        from ltlcert.verification.isolation import isolated
+        from ltlcert.verification.verify import too_slow
 
         if not timeout > 0:
             raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
@@ -63,7 +63,7 @@ def verify(
 
 
 def _statements(text: Span, model: "Model | None", timeout: float) -> Iterator[str]:
-    from ltlcert.proof.verify import accepted_proofs
     from ltlcert.report.statement import statement
+    from ltlcert.verification.verify import accepted_proofs
 
     return map(statement, accepted_proofs(text, model, timeout))

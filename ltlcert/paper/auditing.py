@@ -10,16 +10,16 @@ import numpy as np
 from flint import fmpq
 
 from ltlcert.api.function import Function
-from ltlcert.base.errors import InputError
-from ltlcert.model.interval import point_box
-from ltlcert.model.numerals import exact
-from ltlcert.model.region import Region
-from ltlcert.model.rounding import from_float
+from ltlcert.geometry.rounding import from_float
+from ltlcert.kernel.arithmetic.interval import point_box
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.errors import InputError
+from ltlcert.language.dyn.numerals import exact
 from ltlcert.paper.certificate import Certificate
 from ltlcert.paper.clauses import Clause, Key, Use
 from ltlcert.paper.containment import containment_gap
 from ltlcert.paper.result import Result, certificate_in
-from ltlcert.search.numeric import Array, Evaluator
+from ltlcert.search.simulate.numeric import Array, Evaluator
 
 _CLIMBERS, _MOVES, _ROUNDS = 8, 32, 20
 _MOST_SAMPLES = 1_000_000

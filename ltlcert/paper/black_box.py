@@ -11,28 +11,28 @@ from typing import Any
 from flint import fmpq
 
 from ltlcert.api.function import Function
-from ltlcert.base import limits
-from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.base.errors import InputError
-from ltlcert.certificates.shape import Rule, Shape, Template
-from ltlcert.model.arrays import names_of
-from ltlcert.model.bounding import initial_regions
-from ltlcert.model.builders import from_sympy
-from ltlcert.model.interval import inside
-from ltlcert.model.numerals import exact
-from ltlcert.model.sets import LabelLike
-from ltlcert.model.writer import box_text
+from ltlcert.geometry.bounding import initial_regions
+from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.interval import inside
+from ltlcert.kernel.clock import OutOfTime, time_limit
+from ltlcert.kernel.errors import InputError
+from ltlcert.kernel.proof.data import Verdict
+from ltlcert.kernel.rules.shape import Rule, Shape, Template
+from ltlcert.language.dyn.numerals import exact
+from ltlcert.language.dyn.writer import box_text
+from ltlcert.language.python.arrays import names_of
+from ltlcert.language.python.builders import from_sympy
+from ltlcert.language.python.sets import LabelLike
 from ltlcert.paper.certificate import argument_names
 from ltlcert.paper.definition import automaton_of, state_set
 from ltlcert.paper.lipschitz import estimate_lipschitz
 from ltlcert.paper.programs import Programs
 from ltlcert.paper.sampling import BlackBox, Grid, Runs
 from ltlcert.paper.settings import checked_options, positive_number
-from ltlcert.proof.data import Verdict
-from ltlcert.search.numeric import Array
+from ltlcert.search.certify.solvers.outcome import Status
 from ltlcert.search.options import Options
+from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.workers import Pool
-from ltlcert.solvers.outcome import Status
 
 _FIRST_CELLS, _MOST_CELLS = 256, 70_000
 _MOST_STATES = 8

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ltlcert.api.function import Function
-from ltlcert.base import limits
-from ltlcert.base.errors import InputError
-from ltlcert.model.model import Model
+from ltlcert.kernel import limits
+from ltlcert.kernel.errors import InputError
+from ltlcert.language.model import Model
 from ltlcert.paper.clauses import Clause, Key, clauses
 from ltlcert.paper.definition import Definition, Kind, define
 

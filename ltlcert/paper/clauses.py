@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from ltlcert.model.conditions import Inequality
-from ltlcert.model.polynomial import Polynomial, variables
-from ltlcert.model.region import Region
+from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
+from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.paper.definition import Definition, Kind
 
 Key = int | tuple[int, int, int]

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from itertools import islice, product
 
-from ltlcert.certificates.rules import Setting
-from ltlcert.model.interval import Box, hull, inside, point_box
-from ltlcert.model.region import Region
-from ltlcert.model.writer import number_text
+from ltlcert.kernel.arithmetic.interval import Box, hull, inside, point_box
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.proof.checker import check_invariant
+from ltlcert.kernel.rules.certificates import Setting
+from ltlcert.kernel.rules.product import Start
+from ltlcert.language.dyn.writer import number_text
 from ltlcert.paper.definition import Definition
-from ltlcert.product.graph import Start
-from ltlcert.proof.checker import check_invariant
-from ltlcert.search.invariants import face_by_face
+from ltlcert.search.certify.invariants import face_by_face
 
 _CORNERS = 1024
 

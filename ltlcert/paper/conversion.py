@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ltlcert.api.function import Function
-from ltlcert.base.errors import InputError
+from ltlcert.kernel.errors import InputError
 from ltlcert.paper.certificate import Certificate, argument_names
 from ltlcert.paper.definition import Kind
 from ltlcert.paper.result import Result, certificate_in

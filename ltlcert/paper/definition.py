@@ -10,21 +10,21 @@ from typing import Any
 import networkx as nx
 
 from ltlcert.api import automata
-from ltlcert.base import limits
-from ltlcert.base.errors import InputError, LimitError
-from ltlcert.certificates.flow import Arc
-from ltlcert.logic.automaton import Automaton
-from ltlcert.model.arrays import ends, entries
-from ltlcert.model.bounding import initial_regions
-from ltlcert.model.builders import as_condition
-from ltlcert.model.conditions import Condition
-from ltlcert.model.interval import Box, Interval, closure, hull, inside
-from ltlcert.model.model import Model
-from ltlcert.model.region import Region
-from ltlcert.model.system import System
-from ltlcert.product.letters import letter_of
-from ltlcert.proof.checker import bad_words
-from ltlcert.proof.claims import automaton_claim, claim_of
+from ltlcert.geometry.bounding import initial_regions
+from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.conditions import Condition
+from ltlcert.kernel.arithmetic.interval import Box, Interval, closure, hull, inside
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.system import System
+from ltlcert.kernel.errors import InputError, LimitError
+from ltlcert.kernel.proof.checker import bad_words
+from ltlcert.kernel.rules.flow import Arc
+from ltlcert.kernel.rules.letters import letter_of
+from ltlcert.language.claims import automaton_claim, claim_of
+from ltlcert.language.model import Model
+from ltlcert.language.python.arrays import ends, entries
+from ltlcert.language.python.builders import as_condition
 
 
 class Kind(StrEnum):

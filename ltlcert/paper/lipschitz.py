@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ltlcert.base.clock import tick
-from ltlcert.base.errors import InputError
-from ltlcert.model.arrays import entries
+from ltlcert.kernel.clock import tick
+from ltlcert.kernel.errors import InputError
+from ltlcert.language.python.arrays import entries
 from ltlcert.paper.definition import state_set
-from ltlcert.search.numeric import Array
+from ltlcert.search.simulate.numeric import Array
 
 _BATCHES, _PAIRS = 50, 40
 _REACH = 1e-3  # The distance within a pair, as a share of the box's shortest side.

@@ -13,13 +13,13 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from ltlcert.certificates.obligation import Obligation
-from ltlcert.solvers.family import Family
-from ltlcert.solvers.outcome import Candidate, Status
-from ltlcert.solvers.packed import Packed, degree_of, pack, packed, unpack
-from ltlcert.solvers.sdp import TooLarge, choose_solver, cones
-from ltlcert.solvers.sos import refusal
-from ltlcert.solvers.template import Ansatz, Expansion
+from ltlcert.kernel.rules.obligation import Obligation
+from ltlcert.search.certify.solvers.family import Family
+from ltlcert.search.certify.solvers.outcome import Candidate, Status
+from ltlcert.search.certify.solvers.packed import Packed, degree_of, pack, packed, unpack
+from ltlcert.search.certify.solvers.sdp import TooLarge, choose_solver, cones
+from ltlcert.search.certify.solvers.sos import refusal
+from ltlcert.search.certify.solvers.template import Ansatz, Expansion
 
 __all__ = ["refusal", "solve"]
 

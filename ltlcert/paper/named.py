@@ -9,8 +9,8 @@ from __future__ import annotations
 from typing import Unpack
 
 from ltlcert.api.automata import Automaton
-from ltlcert.model.model import Model
-from ltlcert.model.sets import LabelLike
+from ltlcert.language.model import Model
+from ltlcert.language.python.sets import LabelLike
 from ltlcert.paper.definition import Kind
 from ltlcert.paper.result import Result
 from ltlcert.paper.settings import Choices

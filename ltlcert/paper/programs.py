@@ -9,22 +9,22 @@ import networkx as nx
 import numpy as np
 from flint import fmpq
 
-from ltlcert.certificates.flow import Arc, Flow
-from ltlcert.certificates.obligation import Obligation
-from ltlcert.certificates.rules import Setting, obligations
-from ltlcert.certificates.shape import Component, Rule, Shape
-from ltlcert.model.bounding import initial_regions
-from ltlcert.model.interval import Box, Interval
-from ltlcert.model.polynomial import Polynomial
-from ltlcert.model.region import Region
-from ltlcert.model.rounding import from_float
+from ltlcert.geometry.bounding import initial_regions
+from ltlcert.geometry.rounding import from_float
+from ltlcert.kernel.arithmetic.interval import Box, Interval
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.rules.certificates import Setting, obligations
+from ltlcert.kernel.rules.flow import Arc, Flow
+from ltlcert.kernel.rules.obligation import Obligation
+from ltlcert.kernel.rules.shape import Component, Rule, Shape
 from ltlcert.paper.sampling import Grid
 from ltlcert.paper.synthesis import in_worker
+from ltlcert.search.certify.solvers.cover import Cells
+from ltlcert.search.certify.solvers.family import Family
+from ltlcert.search.certify.solvers.outcome import Candidate, Status
+from ltlcert.search.certify.solvers.subdivision import subdivide
 from ltlcert.search.workers import Pool
-from ltlcert.solvers.cover import Cells
-from ltlcert.solvers.family import Family
-from ltlcert.solvers.outcome import Candidate, Status
-from ltlcert.solvers.subdivision import subdivide
 
 _UNIT = 2.0**24  # Cells are widened to multiples of its inverse, which absorbs the rounding of their ends.
 _LEAVES = 2_000
@@ -59,7 +59,9 @@ class Programs:
         system, X, flow = self.box.system, self.box.box, self._flow(target, shape)
         duties = obligations(Setting(system, X, X), target, shape, flow, [gamma] * len(flow.steps))
         roots = [self._cells(duty) for duty in duties]
-        found = in_worker(pool, "ltlcert.solvers.scenario:fit", duties, Family(degree), None, roots)
+        found = in_worker(
+            pool, "ltlcert.search.certify.solvers.scenario:fit", duties, Family(degree), None, roots
+        )
         if found.status is Status.FOUND:
             for duty, cells in zip(duties, roots):
                 if not _holds(duty, found.components, cells):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from ltlcert.base.errors import InputError
+from ltlcert.kernel.errors import InputError
 from ltlcert.paper.certificate import Certificate
 from ltlcert.paper.clauses import Key
 

@@ -11,19 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ltlcert.base.clock import tick
-from ltlcert.base.errors import InputError
-from ltlcert.logic.automaton import Automaton, Cube
-from ltlcert.model.conditions import Condition, positive
-from ltlcert.model.interval import Box, Interval
-from ltlcert.model.points import initial_points
-from ltlcert.model.polynomial import variables
-from ltlcert.model.region import Region
-from ltlcert.model.system import System
+from ltlcert.geometry.points import initial_points
+from ltlcert.kernel.arithmetic.conditions import Condition, positive
+from ltlcert.kernel.arithmetic.interval import Box, Interval
+from ltlcert.kernel.arithmetic.polynomial import variables
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.automaton import Automaton, Cube
+from ltlcert.kernel.claim.system import System
+from ltlcert.kernel.clock import tick
+from ltlcert.kernel.errors import InputError
+from ltlcert.kernel.rules.letters import letter_of
 from ltlcert.paper.lipschitz import values_at
-from ltlcert.product.letters import letter_of
-from ltlcert.search.monitor import Monitor
-from ltlcert.search.numeric import Array, Gauge
+from ltlcert.search.simulate.monitor import Monitor
+from ltlcert.search.simulate.numeric import Array, Gauge
 
 Label = Condition | Callable[[Array], Any]
 Mask = NDArray[np.bool_]

@@ -8,13 +8,13 @@ from typing import Any, Literal, TypedDict
 
 from flint import fmpq
 
-from ltlcert.base.errors import InputError, did_you_mean
-from ltlcert.model.numerals import exact
+from ltlcert.kernel.errors import InputError, did_you_mean
+from ltlcert.language.dyn.numerals import exact
 from ltlcert.search.options import Options, options_from
 
 _BACK_ENDS = {
-    "sos": "ltlcert.solvers.sos",
-    "scenario": "ltlcert.solvers.scenario",
+    "sos": "ltlcert.search.certify.solvers.sos",
+    "scenario": "ltlcert.search.certify.solvers.scenario",
     "literal": "ltlcert.paper.literal",
 }
 

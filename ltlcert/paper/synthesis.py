@@ -8,26 +8,26 @@ from typing import Any
 from flint import fmpq
 
 from ltlcert.api.function import Function
-from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.certificates.flow import Arc, Flow
-from ltlcert.certificates.obligation import Obligation, Term
-from ltlcert.certificates.rules import Setting, obligations
-from ltlcert.certificates.shape import Component, Rule, Shape, Template
-from ltlcert.model.model import Model
-from ltlcert.model.polynomial import ONE, ZERO, Polynomial
-from ltlcert.model.writer import box_text
+from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
+from ltlcert.kernel.clock import OutOfTime, time_limit
+from ltlcert.kernel.proof import data
+from ltlcert.kernel.proof.checker import Rejected, check_certificate
+from ltlcert.kernel.rules.certificates import Setting, obligations
+from ltlcert.kernel.rules.flow import Arc, Flow
+from ltlcert.kernel.rules.obligation import Obligation, Term
+from ltlcert.kernel.rules.shape import Component, Rule, Shape, Template
+from ltlcert.language.dyn.writer import box_text
+from ltlcert.language.model import Model
 from ltlcert.paper.certificate import Certificate, argument_names
 from ltlcert.paper.clauses import Clause, Key, clauses, key_of
 from ltlcert.paper.containment import containment_gap
 from ltlcert.paper.definition import Definition, Kind, define
 from ltlcert.paper.result import Result, Standing
 from ltlcert.paper.settings import Settings, settings_from
-from ltlcert.proof import data
-from ltlcert.proof.checker import Rejected, check_certificate
-from ltlcert.search.solving import candidate_from, require_solver
+from ltlcert.search.certify.solvers.family import Family
+from ltlcert.search.certify.solvers.outcome import Candidate, Status
+from ltlcert.search.certify.solving import candidate_from, require_solver
 from ltlcert.search.workers import Pool, call
-from ltlcert.solvers.family import Family
-from ltlcert.solvers.outcome import Candidate, Status
 
 GAMMAS = (ONE, fmpq(6, 5), fmpq(2), fmpq(51, 50), fmpq(501, 500), fmpq(1, 2))
 """Tried in turn. Only a γ other than 1 leaves a margin at an equilibrium."""

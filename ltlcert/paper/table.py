@@ -8,16 +8,16 @@ from collections import defaultdict
 from typing import Any
 
 from ltlcert.api.function import Function
-from ltlcert.base import limits
-from ltlcert.base.errors import InputError, LimitError
-from ltlcert.base.files import as_text, read_text
-from ltlcert.logic.automaton import Automaton, Cube, Edge
-from ltlcert.logic.inclusion import missing_word
-from ltlcert.logic.reader import read_formula
-from ltlcert.logic.semantics import holds_on_lasso
-from ltlcert.model.model import Model
-from ltlcert.model.numerals import exact
-from ltlcert.model.polynomial import Monomial, Polynomial
+from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.polynomial import Monomial, Polynomial
+from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
+from ltlcert.kernel.claim.inclusion import missing_word
+from ltlcert.kernel.claim.semantics import holds_on_lasso
+from ltlcert.kernel.errors import InputError, LimitError
+from ltlcert.language.dyn.numerals import exact
+from ltlcert.language.files import as_text, read_text
+from ltlcert.language.ltl.reader import read_formula
+from ltlcert.language.model import Model
 from ltlcert.paper.certificate import Certificate, certificate
 from ltlcert.paper.definition import automaton_of
 

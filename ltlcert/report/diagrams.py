@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
-from ltlcert.logic.automaton import Automaton
-from ltlcert.product.graph import ANYWHERE, EXIT, Node
-from ltlcert.report.anatomy import Anatomy, Fate
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node
+from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.drawing import Arrow, Vertex, graph_svg, sentence_svg
 from ltlcert.report.facts import counted
 from ltlcert.report.wording import shortened
@@ -39,12 +39,12 @@ def automaton_svg(automaton: Automaton) -> str:
     return graph_svg(f"A Büchi automaton with {size}", vertices, arrows)
 
 
-def product_diagram(anatomy: Anatomy) -> Diagram:
+def product_diagram(contents: Contents) -> Diagram:
     """Node by node if there are few, else by automaton state, else in a sentence."""
     graph, automaton, tally = (
-        anatomy.product.graph,
-        anatomy.product.automaton,
-        Counter(anatomy.fates.values()),
+        contents.product.graph,
+        contents.product.automaton,
+        Counter(contents.fates.values()),
     )
     counts = f"Runs may reach {counted(len(graph), 'node')}, and "
     counts += f"pruning keeps {tally[Fate.KEPT]:,}." if tally[Fate.KEPT] else "pruning keeps none."
@@ -52,29 +52,29 @@ def product_diagram(anatomy: Anatomy) -> Diagram:
     if tally[Fate.DRIFTING]:
         key += " No run can circle for ever among drifting nodes, as a state moves one way only there."
     if 0 < len(graph) <= _MOST_NODES and graph.number_of_edges() <= _MOST_NODE_EDGES:
-        svg = _quotient_svg(anatomy, lambda node: node, _node_lines)
+        svg = _quotient_svg(contents, lambda node: node, _node_lines)
         return Diagram(svg, f"Each box is a node: an automaton state and a cell. {key}")
     if graph and len({state for state, _ in graph}) <= _MOST_STATES and len(automaton.edges) <= _MOST_EDGES:
-        svg = _quotient_svg(anatomy, lambda node: node[0], _group_lines)
+        svg = _quotient_svg(contents, lambda node: node[0], _group_lines)
         caveat = "A loop here need not be a cycle of single nodes."
         return Diagram(svg, f"Nodes are counted by automaton state and letter. {key} {caveat}")
     return Diagram(sentence_svg(counts), "")
 
 
 def _quotient_svg(
-    anatomy: Anatomy, key: Callable[[Node], Hashable], lines: Callable[[Anatomy, list[Node]], list[str]]
+    contents: Contents, key: Callable[[Node], Hashable], lines: Callable[[Contents, list[Node]], list[str]]
 ) -> str:
     """The product with one vertex for all the nodes that share a key."""
-    product, groups = anatomy.product, defaultdict(list)
+    product, groups = contents.product, defaultdict(list)
     for node in sorted(product.graph):
         groups[key(node)].append(node)
     index = {node: number for number, nodes in enumerate(groups.values()) for node in nodes}
-    kept = {node for node in index if anatomy.fates[node] is Fate.KEPT}
+    kept = {node for node in index if contents.fates[node] is Fate.KEPT}
     vertices = [
         Vertex(
-            lines(anatomy, nodes) if nodes[0][1] != ANYWHERE else _terminal_lines(nodes[0][0]),
+            lines(contents, nodes) if nodes[0][1] != ANYWHERE else _terminal_lines(nodes[0][0]),
             accepting=nodes[0][0] in product.automaton.accepting,
-            initial=not anatomy.starts.isdisjoint(nodes),
+            initial=not contents.starts.isdisjoint(nodes),
             faint=kept.isdisjoint(nodes),
         )
         for nodes in groups.values()
@@ -90,20 +90,20 @@ def _terminal_lines(state: int) -> list[str]:
     return ["leaves the", "working box"] if state == EXIT else [f"sink {state}", "any cell"]
 
 
-def _node_lines(anatomy: Anatomy, nodes: list[Node]) -> list[str]:
+def _node_lines(contents: Contents, nodes: list[Node]) -> list[str]:
     ((state, cell),) = nodes
-    letter = shortened(anatomy.letter_text(anatomy.product.abstraction.letter(cell)), _LETTER_WIDTH)
-    drifts = ["drifting"] if anatomy.fates[state, cell] is Fate.DRIFTING else []
-    return [f"{state}, cell {anatomy.cells[cell]}", letter, *drifts]
+    letter = shortened(contents.letter_text(contents.product.abstraction.letter(cell)), _LETTER_WIDTH)
+    drifts = ["drifting"] if contents.fates[state, cell] is Fate.DRIFTING else []
+    return [f"{state}, cell {contents.cells[cell]}", letter, *drifts]
 
 
-def _group_lines(anatomy: Anatomy, nodes: list[Node]) -> list[str]:
+def _group_lines(contents: Contents, nodes: list[Node]) -> list[str]:
     tallies: dict[str, Counter[str]] = defaultdict(Counter)
-    texts = {letter: anatomy.letter_text(letter) for letter in anatomy.letters}
+    texts = {letter: contents.letter_text(letter) for letter in contents.letters}
     for node in nodes:
-        text = texts[anatomy.product.abstraction.letter(node[1])]
+        text = texts[contents.product.abstraction.letter(node[1])]
         row = text if text in tallies or len(tallies) < _MOST_LETTERS else "others"
-        tallies[row][_WORDS.get(anatomy.fates[node], "pruned")] += 1
+        tallies[row][_WORDS.get(contents.fates[node], "pruned")] += 1
     rows = (
         f"{shortened(row, _LETTER_WIDTH)}: {', '.join(f'{n:,} {word}' for word, n in sorted(tally.items()))}"
         for row, tally in tallies.items()

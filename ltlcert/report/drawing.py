@@ -10,7 +10,7 @@ from html import escape
 from itertools import pairwise
 from typing import NamedTuple
 
-from ltlcert.base.errors import printable
+from ltlcert.kernel.errors import printable
 from ltlcert.report.layout import Room, Slot, lay_out
 
 _LETTER, _LINE = 7.9, 16.0  # of the monospaced font at 13 pixels

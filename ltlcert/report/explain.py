@@ -5,14 +5,14 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 
-from ltlcert.base.errors import printable
-from ltlcert.logic.automaton import Automaton
-from ltlcert.logic.formula import negate, quoted
-from ltlcert.logic.render import to_text
-from ltlcert.model.interval import hull
-from ltlcert.model.writer import condition_text, model_text, number_text
-from ltlcert.proof.data import Claim, Escape, Loop, Verdict
-from ltlcert.report.anatomy import Anatomy, Snapshot
+from ltlcert.kernel.arithmetic.interval import hull
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.formula import negate, quoted
+from ltlcert.kernel.errors import printable
+from ltlcert.kernel.proof.data import Claim, Escape, Loop, Verdict
+from ltlcert.language.dyn.writer import condition_text, model_text, number_text
+from ltlcert.language.hoa.render import to_text
+from ltlcert.report.contents import Contents, Snapshot
 from ltlcert.report.explain_certificate import certificate_section
 from ltlcert.report.explain_product import product_sections
 from ltlcert.report.facts import assumptions, counted, target_text
@@ -29,7 +29,7 @@ _MOST_CERTIFICATES = 4
 def explanation(outcome: Outcome) -> str:
     """The verdict, and then the numbered steps that lead to it."""
     lines = [headline(outcome.verdict, outcome.claim)]
-    for number, (title, blocks) in enumerate(sections_of(Anatomy(outcome)), 1):
+    for number, (title, blocks) in enumerate(sections_of(Contents(outcome)), 1):
         lines += ["", f"{number}. {title}"]
         for block in blocks:
             if isinstance(block, str):
@@ -42,27 +42,27 @@ def explanation(outcome: Outcome) -> str:
     return "\n".join(map(printable, lines))
 
 
-def sections_of(anatomy: Anatomy) -> Iterator[Section]:
-    proof, stage, automaton = anatomy.proof, anatomy.stage, anatomy.automaton
-    yield Section("The question", list(_question(anatomy.claim)))
-    if proof and anatomy.trace:
-        yield Section("A run that looks bad", list(_run(anatomy.claim, anatomy.trace)))
+def sections_of(contents: Contents) -> Iterator[Section]:
+    proof, stage, automaton = contents.proof, contents.stage, contents.automaton
+    yield Section("The question", list(_question(contents.claim)))
+    if proof and contents.trace:
+        yield Section("A run that looks bad", list(_run(contents.claim, contents.trace)))
     if automaton is not None:
-        yield Section("The automaton", list(_automaton(anatomy, automaton)))
-    if proof and (proof.lead.steps or (not stage and anatomy.lead_in[-1].boxes)):
-        yield Section("Enclosures, step by step", list(_lead_in(anatomy)))
-    if proof and isinstance(proof.tail, Loop) and anatomy.circuit:
-        yield Section("A set that returns into itself", list(_loop(anatomy)))
-    if proof and isinstance(proof.tail, Escape) and anatomy.flight:
-        yield Section("An unbounded box that returns into itself", list(_escape(anatomy, proof.tail)))
+        yield Section("The automaton", list(_automaton(contents, automaton)))
+    if proof and (proof.lead.steps or (not stage and contents.lead_in[-1].boxes)):
+        yield Section("Enclosures, step by step", list(_lead_in(contents)))
+    if proof and isinstance(proof.tail, Loop) and contents.circuit:
+        yield Section("A set that returns into itself", list(_loop(contents)))
+    if proof and isinstance(proof.tail, Escape) and contents.flight:
+        yield Section("An unbounded box that returns into itself", list(_escape(contents, proof.tail)))
     if stage:
-        yield from product_sections(anatomy, stage)
+        yield from product_sections(contents, stage)
         for index in range(min(len(stage.certificates), _MOST_CERTIFICATES)):
-            yield certificate_section(anatomy, index)
+            yield certificate_section(contents, index)
     if proof:
-        yield Section(f"Why the verdict is `{proof.verdict}`", list(_conclusion(anatomy)))
+        yield Section(f"Why the verdict is `{proof.verdict}`", list(_conclusion(contents)))
     else:
-        yield Section("Why the verdict is `unknown`", list(_no_conclusion(anatomy)))
+        yield Section("Why the verdict is `unknown`", list(_no_conclusion(contents)))
 
 
 def _question(claim: Claim) -> Iterator[Block]:
@@ -93,9 +93,9 @@ def _run(claim: Claim, trace: Trace) -> Iterator[Block]:
     yield table_lines(claim, excerpt(trace), MOST_COLUMNS)
 
 
-def _automaton(anatomy: Anatomy, automaton: Automaton) -> Iterator[Block]:
-    given = isinstance(anatomy.claim.requirement, Automaton)
-    if anatomy.reads_good_words:
+def _automaton(contents: Contents, automaton: Automaton) -> Iterator[Block]:
+    given = isinstance(contents.claim.requirement, Automaton)
+    if contents.reads_good_words:
         source = (
             "the complement of the given one" if given else "that of the formula itself, not its negation"
         )
@@ -106,7 +106,9 @@ def _automaton(anatomy: Anatomy, automaton: Automaton) -> Iterator[Block]:
     else:
         source = "The given Büchi automaton" if given else "The negation becomes a Büchi automaton, which"
         goal = (
-            "it accepts the word of this run" if anatomy.proof and anatomy.proof.run else "it accepts no run"
+            "it accepts the word of this run"
+            if contents.proof and contents.proof.run
+            else "it accepts no run"
         )
         yield f"{source} accepts the bad words. The aim is to show that {goal}."
     yield some_of([shortened(line) for line in to_text(automaton).splitlines()], 40)
@@ -117,14 +119,14 @@ def _automaton(anatomy: Anatomy, automaton: Automaton) -> Iterator[Block]:
     )
 
 
-def _lead_in(anatomy: Anatomy) -> Iterator[Block]:
-    assert anatomy.proof is not None
-    lead, certain = anatomy.proof.lead, anatomy.proof.run and not anatomy.stage
+def _lead_in(contents: Contents) -> Iterator[Block]:
+    assert contents.proof is not None
+    lead, certain = contents.proof.lead, contents.proof.run and not contents.stage
     if not lead.steps:
         yield "No step has to be followed singly. This is how things stand at the start."
-        yield _snapshot_table(anatomy, anatomy.lead_in, with_states=True)
+        yield _snapshot_table(contents, contents.lead_in, with_states=True)
         return
-    if anatomy.proof.run:
+    if contents.proof.run:
         what = f"the run's state, rounded outward to {lead.bits} binary places"
     else:
         what = "the states of all runs" + f", for each of {2**lead.halvings} parts of the initial set" * bool(
@@ -135,21 +137,21 @@ def _lead_in(anatomy: Anatomy) -> Iterator[Block]:
         f"around {what}. It reads the letter off each, and notes the states that the automaton "
         f"{'surely can' if certain else 'might'} be in before it reads that letter."
     )
-    yield _snapshot_table(anatomy, anatomy.lead_in, with_states=True)
-    if anatomy.stage:
+    yield _snapshot_table(contents, contents.lead_in, with_states=True)
+    if contents.stage:
         yield f"The product graph takes over at step {lead.steps}, and starts from the last row."
 
 
-def _loop(anatomy: Anatomy) -> Iterator[Block]:
+def _loop(contents: Contents) -> Iterator[Block]:
     yield (
-        f"The last enclosure is widened a little. After {counted(len(anatomy.circuit), 'step')}, its image "
+        f"The last enclosure is widened a little. After {counted(len(contents.circuit), 'step')}, its image "
         "lies inside it again. By induction, what follows goes round these sets for ever, and reads their "
         "letters."
     )
-    yield _snapshot_table(anatomy, anatomy.circuit, with_states=False)
+    yield _snapshot_table(contents, contents.circuit, with_states=False)
 
 
-def _escape(anatomy: Anatomy, escape: Escape) -> Iterator[Block]:
+def _escape(contents: Contents, escape: Escape) -> Iterator[Block]:
     yield (
         f"The last enclosure lies in this unbounded box. After {counted(escape.period, 'step')}, its image "
         "lies inside it again. By induction, what follows repeats these steps' letters for ever."
@@ -157,21 +159,21 @@ def _escape(anatomy: Anatomy, escape: Escape) -> Iterator[Block]:
     sides = [
         f"{'-∞ <' if lo is None else number_text(lo, 6) + ' <='} {name} "
         f"{'< ∞' if hi is None else '<= ' + number_text(hi, 6)}"
-        for name, (lo, hi) in zip(anatomy.claim.system.states, escape.expanse.sides)
+        for name, (lo, hi) in zip(contents.claim.system.states, escape.unbounded.sides)
     ]
-    letters = [shortened(anatomy.letter_text(letter), 40) for letter in anatomy.flight]
+    letters = [shortened(contents.letter_text(letter), 40) for letter in contents.flight]
     yield [*some_of(sides, 6), f"letters: {', then '.join(some_of(letters, 6))}"]
 
 
-def _snapshot_table(anatomy: Anatomy, snapshots: list[Snapshot], with_states: bool) -> list[str]:
+def _snapshot_table(contents: Contents, snapshots: list[Snapshot], with_states: bool) -> list[str]:
     rows = [["step", "automaton", "letter", "within"]]
     for step, boxes, letters, states in snapshots:
         rows.append(
             [
                 str(step),
                 shortened(", ".join(map(str, states)), 20) or "stuck",
-                shortened(" or ".join(map(anatomy.letter_text, letters)), 40),
-                rounded_box(hull(boxes), anatomy.claim),
+                shortened(" or ".join(map(contents.letter_text, letters)), 40),
+                rounded_box(hull(boxes), contents.claim),
             ]
         )
     if len(rows) > 11:
@@ -179,11 +181,11 @@ def _snapshot_table(anatomy: Anatomy, snapshots: list[Snapshot], with_states: bo
     return aligned([row if with_states else [row[0], *row[2:]] for row in rows])
 
 
-def _conclusion(anatomy: Anatomy) -> Iterator[Block]:
-    proof, stage = anatomy.proof, anatomy.stage
+def _conclusion(contents: Contents) -> Iterator[Block]:
+    proof, stage = contents.proof, contents.stage
     assert proof is not None
     if stage:
-        yield _stage_conclusion(anatomy)
+        yield _stage_conclusion(contents)
     elif proof.run:
         rest = "those letters repeated for ever" if proof.tail else "whatever letters follow"
         yield f"From the states in the last row of the enclosures, the automaton accepts {rest}."
@@ -210,28 +212,28 @@ def _conclusion(anatomy: Anatomy) -> Iterator[Block]:
         "The checker has confirmed each step in exact rational arithmetic. The numbers shown here are "
         "rounded."
     )
-    yield from (f"Warning: {warning}" for warning in anatomy.outcome.warnings)
+    yield from (f"Warning: {warning}" for warning in contents.outcome.warnings)
 
 
-def _stage_conclusion(anatomy: Anatomy) -> str:
-    assert anatomy.stage is not None
-    certificates = anatomy.stage.certificates
+def _stage_conclusion(contents: Contents) -> str:
+    assert contents.stage is not None
+    certificates = contents.stage.certificates
     path = (
         "An accepted run would follow a path of the product that visits an accepting state infinitely often."
     )
     if not certificates:
         return f"{path} Pruning left no such path, so no certificate is needed."
-    targets = ", ".join(some_of([target_text(c.target, anatomy.automaton) for c in certificates]))
+    targets = ", ".join(some_of([target_text(c.target, contents.automaton) for c in certificates]))
     more = f" (the first {_MOST_CERTIFICATES} are shown)" * (len(certificates) > _MOST_CERTIFICATES)
     return f"{path} Certificates{more} rule out all that pruning left open: {targets}."
 
 
-def _no_conclusion(anatomy: Anatomy) -> Iterator[Block]:
+def _no_conclusion(contents: Contents) -> Iterator[Block]:
     yield (
         "The search found neither a proof nor a counterexample that the checker accepts. This is how far "
         "it got."
     )
-    yield aligned(list(facts_of(anatomy.outcome)))
-    if anatomy.trace:
-        yield aligned(trace_facts(anatomy.claim, anatomy.trace))
-        yield table_lines(anatomy.claim, excerpt(anatomy.trace), MOST_COLUMNS)
+    yield aligned(list(facts_of(contents.outcome)))
+    if contents.trace:
+        yield aligned(trace_facts(contents.claim, contents.trace))
+        yield table_lines(contents.claim, excerpt(contents.trace), MOST_COLUMNS)

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
-from ltlcert.certificates.flow import Arc
-from ltlcert.certificates.shape import Rule, Template
-from ltlcert.model.writer import number_text, polynomial_text
-from ltlcert.product.graph import EXIT
-from ltlcert.proof.data import Certificate, Claim
-from ltlcert.proof.witness import Squares
-from ltlcert.report.anatomy import Anatomy
+from ltlcert.kernel.proof.data import Certificate, Claim
+from ltlcert.kernel.rules.flow import Arc
+from ltlcert.kernel.rules.product import EXIT
+from ltlcert.kernel.rules.shape import Rule, Template
+from ltlcert.kernel.rules.witness import Squares
+from ltlcert.language.dyn.writer import number_text, polynomial_text
+from ltlcert.report.contents import Contents
 from ltlcert.report.facts import counted, shape_text, target_text
 from ltlcert.report.wording import (
     DIGITS,
@@ -29,10 +29,10 @@ from ltlcert.report.wording import (
 _MOST_LINES = 8
 
 
-def certificate_section(anatomy: Anatomy, index: int) -> Section:
-    assert anatomy.stage is not None and anatomy.outcome.findings is not None
-    certificate, claim = anatomy.stage.certificates[index], anatomy.claim
-    shape, margin = certificate.shape, anatomy.outcome.findings.margins[index]
+def certificate_section(contents: Contents, index: int) -> Section:
+    assert contents.stage is not None and contents.outcome.findings is not None
+    certificate, claim = contents.stage.certificates[index], contents.claim
+    shape, margin = certificate.shape, contents.outcome.findings.margins[index]
     kinds = Counter(
         "a sum of squares" if isinstance(w, Squares) else "a subdivision" for w in certificate.witnesses
     )
@@ -43,7 +43,7 @@ def certificate_section(anatomy: Anatomy, index: int) -> Section:
         f"checker confirms {' and '.join(f'{n} by {kind}' for kind, n in kinds.items()) or 'them'}, with a "
         f"margin of about {float(margin):.2g}.",
     ]
-    return Section(f"The certificate for {target_text(certificate.target, anatomy.automaton)}", blocks)
+    return Section(f"The certificate for {target_text(certificate.target, contents.automaton)}", blocks)
 
 
 def _introduction(certificate: Certificate, claim: Claim) -> Iterator[Block]:

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from functools import reduce
 from operator import and_, or_
 
-from ltlcert.model.interval import hull
-from ltlcert.model.writer import condition_text, number_text, polynomial_text
-from ltlcert.product.graph import ANYWHERE, EXIT, Node
-from ltlcert.proof.data import Stage
-from ltlcert.report.anatomy import Anatomy, Fate
+from ltlcert.kernel.arithmetic.interval import hull
+from ltlcert.kernel.proof.data import Stage
+from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node
+from ltlcert.language.dyn.writer import condition_text, number_text, polynomial_text
+from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.facts import counted, short_box_text, target_text
 from ltlcert.report.wording import (
     DIGITS,
@@ -33,22 +33,22 @@ _GROUNDS = {
 }
 
 
-def product_sections(anatomy: Anatomy, stage: Stage) -> Iterator[Section]:
-    yield Section("The working box", list(_working_box(anatomy, stage)))
-    yield Section("The letters and their regions", list(_letters(anatomy)))
-    yield Section("The product, before pruning", list(_unpruned(anatomy)))
-    yield Section("Pruning", list(_pruning(anatomy, stage)))
+def product_sections(contents: Contents, stage: Stage) -> Iterator[Section]:
+    yield Section("The working box", list(_working_box(contents, stage)))
+    yield Section("The letters and their regions", list(_letters(contents)))
+    yield Section("The product, before pruning", list(_unpruned(contents)))
+    yield Section("Pruning", list(_pruning(contents, stage)))
 
 
-def _working_box(anatomy: Anatomy, stage: Stage) -> Iterator[Block]:
-    names = anatomy.claim.system.states
+def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
+    names = contents.claim.system.states
     invariants = [invariant for invariant in stage.invariants if invariant.barrier.degree]
     if stage.assumed:
         why = "That runs stay in it is assumed, and not shown."
     elif any(invariant.confining for invariant in stage.invariants):
         meeting = " that meets the invariants below" * bool(invariants)
         why = f"Runs stay in it: each face is shown not to be crossed from any state inside{meeting}."
-    elif (EXIT, ANYWHERE) in anatomy.product.graph:
+    elif (EXIT, ANYWHERE) in contents.product.graph:
         why = (
             "Some cell's image sticks out of it, so to leave it is one more target that has to be ruled out."
         )
@@ -75,39 +75,42 @@ def _working_box(anatomy: Anatomy, stage: Stage) -> Iterator[Block]:
         yield some_of([shortened(line) for line in lines], 11)
 
 
-def _letters(anatomy: Anatomy) -> Iterator[Block]:
-    abstraction = anatomy.product.abstraction
+def _letters(contents: Contents) -> Iterator[Block]:
+    abstraction = contents.product.abstraction
     yield (
-        f"The box is cut into {counted(len(anatomy.cells), 'cell')}, along the labels' boundaries and "
+        f"The box is cut into {counted(len(contents.cells), 'cell')}, along the labels' boundaries and "
         "wherever else the proof needs it. A cell's letter has the labels that are shown to be true, or "
         "false, all over it."
     )
-    if len(anatomy.cells) <= _FEW_CELLS:
+    if len(contents.cells) <= _FEW_CELLS:
         rows = [("cell", "letter", "region")]
-        for cell, number in anatomy.cells.items():
-            letter, region = anatomy.letter_text(abstraction.letter(cell)), abstraction.partition.region(cell)
-            rows.append((str(number), shortened(letter, 50), rounded_region(region, anatomy.claim)))
+        for cell, number in contents.cells.items():
+            letter, region = (
+                contents.letter_text(abstraction.letter(cell)),
+                abstraction.partition.region(cell),
+            )
+            rows.append((str(number), shortened(letter, 50), rounded_region(region, contents.claim)))
     else:
         rows, boxes = [("cells", "letter", "all within")], defaultdict(list)
-        for cell in anatomy.cells:
+        for cell in contents.cells:
             boxes[abstraction.letter(cell)].append(abstraction.partition.region(cell).box)
-        for cube, count in anatomy.letters.most_common():
-            around = rounded_box(hull(boxes[cube]), anatomy.claim)
-            rows.append((f"{count:,}", shortened(anatomy.letter_text(cube), 50), around))
+        for cube, count in contents.letters.most_common():
+            around = rounded_box(hull(boxes[cube]), contents.claim)
+            rows.append((f"{count:,}", shortened(contents.letter_text(cube), 50), around))
     yield some_of(aligned(rows), _FEW_CELLS + 1)
 
 
-def _unpruned(anatomy: Anatomy) -> Iterator[Block]:
-    automaton, (_, nodes, edges) = anatomy.product.automaton, anatomy.unpruned
-    pairs = counted(automaton.size * len(anatomy.cells), "node")
-    merged = sum(len(anatomy.cells_of(state)) for state in range(automaton.size))
+def _unpruned(contents: Contents) -> Iterator[Block]:
+    automaton, (_, nodes, edges) = contents.product.automaton, contents.unpruned
+    pairs = counted(automaton.size * len(contents.cells), "node")
+    merged = sum(len(contents.cells_of(state)) for state in range(automaton.size))
     sinks = f" In a sink the cell no longer matters, so its nodes count as one, which leaves {merged:,}."
     yield (
         "A node (q, c) says that the automaton is in state q and the system in cell c. "
-        f"{counted(automaton.size, 'state')} and {counted(len(anatomy.cells), 'cell')} make "
+        f"{counted(automaton.size, 'state')} and {counted(len(contents.cells), 'cell')} make "
         f"{pairs}.{sinks * bool(automaton.sinks)}"
     )
-    starts = _listed(anatomy, Counter(q for q, _ in anatomy.starts), lambda node: node in anatomy.starts)
+    starts = _listed(contents, Counter(q for q, _ in contents.starts), lambda node: node in contents.starts)
     yield (
         "An edge leads from (q, c) to (q', c') if the letter of c takes the automaton from q to q'. With "
         "the dynamics left aside, c' may be any cell. Runs start in "
@@ -116,62 +119,62 @@ def _unpruned(anatomy: Anatomy) -> Iterator[Block]:
     )
 
 
-def _pruning(anatomy: Anatomy, stage: Stage) -> Iterator[Block]:
-    product = anatomy.product
+def _pruning(contents: Contents, stage: Stage) -> Iterator[Block]:
+    product = contents.product
     if stage.prune:
         yield (
             "An edge stays only if the image of c under the dynamics, enclosed in exact arithmetic, meets "
             f"c'. That leaves {counted(len(product.graph), 'node')} within reach, and "
             f"{counted(product.edge_count, 'edge')}."
         )
-        if len(anatomy.cells) <= _FEW_CELLS:
-            yield _images(anatomy)
+        if len(contents.cells) <= _FEW_CELLS:
+            yield _images(contents)
     else:
         yield "Pruning by the dynamics is switched off, so every edge that the labels allow stays."
     for fate, ground in _GROUNDS.items():
-        if nodes := _with_fate(anatomy, fate):
-            yield f"Removed, because {ground.format(_drifts(anatomy))}: {nodes}."
-    if kept := _with_fate(anatomy, Fate.KEPT):
+        if nodes := _with_fate(contents, fate):
+            yield f"Removed, because {ground.format(_drifts(contents))}: {nodes}."
+    if kept := _with_fate(contents, Fate.KEPT):
         targets = ", ".join(some_of([target_text(target, product.automaton) for target in product.targets()]))
         yield f"Kept: {kept}. They may still lead to a target: {targets}."
     else:
         yield "Nothing is kept: no accepting cycle and no accepting sink is left."
 
 
-def _drifts(anatomy: Anatomy) -> str:
+def _drifts(contents: Contents) -> str:
     """For each accepting component that was dropped, the first state that moves one way only in it."""
     moves = set()
-    for component in anatomy.drifting:
-        drifts = [anatomy.product.abstraction.drift(cell) for _, cell in component]
+    for component in contents.drifting:
+        drifts = [contents.product.abstraction.drift(cell) for _, cell in component]
         bits = reduce(and_, (drift.weak for drift in drifts)) & reduce(
             or_, (drift.strict for drift in drifts)
         )
         axis, falls = divmod((bits & -bits).bit_length() - 1, 2)
-        moves.add(f"{anatomy.claim.system.states[axis]} keeps {'falling' if falls else 'rising'}")
+        moves.add(f"{contents.claim.system.states[axis]} keeps {'falling' if falls else 'rising'}")
     return " or ".join(some_of(sorted(moves), 4))
 
 
-def _images(anatomy: Anatomy) -> list[str]:
+def _images(contents: Contents) -> list[str]:
     """For each cell from which the product takes a step."""
-    abstraction, graph = anatomy.product.abstraction, anatomy.product.graph
+    abstraction, graph = contents.product.abstraction, contents.product.graph
     moving = {u[1] for u, v in graph.edges if v[1] != ANYWHERE or v[0] == EXIT}
     rows = [("cell", "steps into", "as its image lies within")]
-    for cell in (cell for cell in anatomy.cells if cell in moving):
+    for cell in (cell for cell in contents.cells if cell in moving):
         heads = [
-            str(number) for number in sorted(anatomy.cells[head] for head in abstraction.successors(cell))
+            str(number) for number in sorted(contents.cells[head] for head in abstraction.successors(cell))
         ]
-        around = rounded_box(hull(abstraction.images(cell)), anatomy.claim)
+        around = rounded_box(hull(abstraction.images(cell)), contents.claim)
         rows.append(
-            (str(anatomy.cells[cell]), ", ".join(heads + ["outside"] * abstraction.escapes(cell)), around)
+            (str(contents.cells[cell]), ", ".join(heads + ["outside"] * abstraction.escapes(cell)), around)
         )
     return aligned(rows) if moving else []
 
 
-def _listed(anatomy: Anatomy, tally: Counter[int], member: Callable[[Node], bool]) -> str:
+def _listed(contents: Contents, tally: Counter[int], member: Callable[[Node], bool]) -> str:
     """Some nodes by name, or if there are many, their `tally` by automaton state."""
-    automaton, states = anatomy.product.automaton, sorted(tally)
-    if tally.total() <= _FEW_NODES and len(anatomy.cells) <= _FEW_CELLS:
-        named = [(q, anatomy.cells.get(c)) for q in states for c in anatomy.cells_of(q) if member((q, c))]
+    automaton, states = contents.product.automaton, sorted(tally)
+    if tally.total() <= _FEW_NODES and len(contents.cells) <= _FEW_CELLS:
+        named = [(q, contents.cells.get(c)) for q in states for c in contents.cells_of(q) if member((q, c))]
         return ", ".join(f"({q},{number})" if number else target_text(q, automaton) for q, number in named)
     if len(states) == 1:
         return f"{counted(tally.total(), 'node')} for {target_text(states[0], automaton)}"
@@ -179,6 +182,6 @@ def _listed(anatomy: Anatomy, tally: Counter[int], member: Callable[[Node], bool
     return f"{counted(tally.total(), 'node')} ({', '.join(some_of(shares, 6))})"
 
 
-def _with_fate(anatomy: Anatomy, fate: Fate) -> str:
-    tally = anatomy.census(fate)
-    return _listed(anatomy, tally, lambda node: anatomy.fate(node) is fate) if tally else ""
+def _with_fate(contents: Contents, fate: Fate) -> str:
+    tally = contents.census(fate)
+    return _listed(contents, tally, lambda node: contents.fate(node) is fate) if tally else ""

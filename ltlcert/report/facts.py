@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ltlcert.certificates.shape import Shape
-from ltlcert.logic.automaton import Automaton
-from ltlcert.model.interval import Box
-from ltlcert.model.writer import box_text, polynomial_text
-from ltlcert.product.graph import EXIT
-from ltlcert.proof.checker import Findings
-from ltlcert.proof.data import Claim, Escape, Loop, Proof, Stage
+from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.proof.checker import Findings
+from ltlcert.kernel.proof.data import Claim, Escape, Loop, Proof, Stage
+from ltlcert.kernel.rules.product import EXIT
+from ltlcert.kernel.rules.shape import Shape
+from ltlcert.language.dyn.writer import box_text, polynomial_text
 
 Fact = tuple[str, str]
 

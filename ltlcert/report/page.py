@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from importlib.resources import files
 
-from ltlcert.base.errors import printable
-from ltlcert.proof.data import Verdict
-from ltlcert.report.anatomy import Anatomy
+from ltlcert.kernel.errors import printable
+from ltlcert.kernel.proof.data import Verdict
 from ltlcert.report.canvas import rendered, sheet_of
+from ltlcert.report.contents import Contents
 from ltlcert.report.diagrams import automaton_svg, product_diagram
 from ltlcert.report.explain import sections_of
 from ltlcert.report.facts import requirement_text
@@ -56,16 +56,16 @@ def outcome_fragment(outcome: Outcome) -> str:
 
 
 def _result(outcome: Outcome) -> str:
-    anatomy = Anatomy(outcome)
+    contents = Contents(outcome)
     facts = (
-        f"<dt>{_text(topic)}</dt><dd>{_text(fact)}</dd>" for topic, fact in all_facts(outcome, anatomy.trace)
+        f"<dt>{_text(topic)}</dt><dd>{_text(fact)}</dd>" for topic, fact in all_facts(outcome, contents.trace)
     )
     parts = [f"<h2>{_headline(outcome)}</h2><p>{_MEANINGS[outcome.verdict]}</p><dl>{''.join(facts)}</dl>"]
-    if anatomy.trace:
-        parts.append(_lines(table_lines(outcome.claim, excerpt(anatomy.trace), MOST_COLUMNS)))
-    parts.append(f'<div class="figures">{_plots(anatomy)}{"".join(_diagrams(anatomy))}</div>')
+    if contents.trace:
+        parts.append(_lines(table_lines(outcome.claim, excerpt(contents.trace), MOST_COLUMNS)))
+    parts.append(f'<div class="figures">{_plots(contents)}{"".join(_diagrams(contents))}</div>')
     parts.append("<details><summary>The argument, step by step</summary>")
-    for number, (title, blocks) in enumerate(sections_of(anatomy), 1):
+    for number, (title, blocks) in enumerate(sections_of(contents), 1):
         parts += [f"<h3>{number}. {_text(title.replace('`', ''))}</h3>", *map(_block, filter(None, blocks))]
     return "\n".join([*parts, "</details>"])
 
@@ -76,10 +76,10 @@ def _headline(outcome: Outcome) -> str:
     return f'<span class="verdict {outcome.verdict}">{outcome.verdict}</span> <span>{spec}{formula}</span>'
 
 
-def _plots(anatomy: Anatomy) -> str:
+def _plots(contents: Contents) -> str:
     figures = []
     try:
-        for panel in panels_of(anatomy):
+        for panel in panels_of(contents):
             data = b64encode(rendered(sheet_of([panel], titled=False), "svg")).decode()
             image = f'<img alt="{_text(panel.title)}" src="data:image/svg+xml;base64,{data}">'
             figures.append(_figure(panel.title, image, panel.caption))
@@ -88,13 +88,13 @@ def _plots(anatomy: Anatomy) -> str:
     return "".join(figures)
 
 
-def _diagrams(anatomy: Anatomy) -> Iterator[str]:
-    if anatomy.automaton is not None:
-        words = "good" if anatomy.reads_good_words else "bad"
+def _diagrams(contents: Contents) -> Iterator[str]:
+    if contents.automaton is not None:
+        words = "good" if contents.reads_good_words else "bad"
         caption = "It accepts a word on which it can visit a double circle infinitely often."
-        yield _figure(f"The automaton of the {words} words", automaton_svg(anatomy.automaton), caption)
-    if anatomy.stage:
-        yield _figure("The pruned product", *product_diagram(anatomy))
+        yield _figure(f"The automaton of the {words} words", automaton_svg(contents.automaton), caption)
+    if contents.stage:
+        yield _figure("The pruned product", *product_diagram(contents))
 
 
 def _figure(title: str, picture: str, caption: str) -> str:

@@ -16,14 +16,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import distance_transform_edt
 
-from ltlcert.model.bounding import initial_regions
-from ltlcert.model.conditions import Condition, Inequality, Junction
-from ltlcert.model.interval import Box
-from ltlcert.model.polynomial import Polynomial
-from ltlcert.model.region import Region
+from ltlcert.geometry.bounding import initial_regions
+from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, Junction
+from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.report.canvas import ALARM, INK, MOST_LABELS, PROOF, RUN, add_key, label_colour, plain, tidy
 from ltlcert.report.scene import Scene, marks
-from ltlcert.search.numeric import Array
+from ltlcert.search.simulate.numeric import Array
 
 _GRID = 110
 _DASHES: tuple[Any, ...] = ("solid", "dashed", "dotted", "dashdot")

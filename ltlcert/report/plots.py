@@ -9,12 +9,12 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
-from ltlcert.certificates.shape import Component, Rule, Template
-from ltlcert.model.polynomial import Polynomial, variables
-from ltlcert.product.graph import ANYWHERE
-from ltlcert.proof.data import Certificate, Claim
-from ltlcert.report.anatomy import Anatomy, Fate
+from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
+from ltlcert.kernel.proof.data import Certificate, Claim
+from ltlcert.kernel.rules.product import ANYWHERE
+from ltlcert.kernel.rules.shape import Component, Rule, Template
 from ltlcert.report.canvas import ALARM, PROOF, Panel, sheet_of
+from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.facts import counted, target_text
 from ltlcert.report.plane import Plane
 from ltlcert.report.scene import Scene, scene_of
@@ -29,7 +29,7 @@ _INDICES = "The lower index is the level, and the upper one the automaton's stat
 
 def overview_figure(outcome: Outcome) -> Figure:
     """The runs among the labels, and beside them the counterexample or the main part of the proof."""
-    return sheet_of(panels_of(Anatomy(outcome))[:2])
+    return sheet_of(panels_of(Contents(outcome))[:2])
 
 
 def run_figure(claim: Claim, rows: Sequence[Row], seed: int) -> Figure:
@@ -40,38 +40,38 @@ def run_figure(claim: Claim, rows: Sequence[Row], seed: int) -> Figure:
     return sheet_of(panels)
 
 
-def panels_of(anatomy: Anatomy) -> list[Panel]:
+def panels_of(contents: Contents) -> list[Panel]:
     """All the plots of an outcome, the most telling first."""
-    outcome, trace, stage = anatomy.outcome, anatomy.trace, anatomy.stage
+    outcome, trace, stage = contents.outcome, contents.trace, contents.stage
     standing = None if outcome.proof else outcome.journal.standing
     box = stage.box if stage else standing.box if standing else None
-    rows, name = _rows_to_show(anatomy), "counterexample" if outcome.proof else "suspect run"
-    scene = scene_of(anatomy.claim, outcome.options.seed, box, rows, name)
+    rows, name = _rows_to_show(contents), "counterexample" if outcome.proof else "suspect run"
+    scene = scene_of(contents.claim, outcome.options.seed, box, rows, name)
     panels = [_runs_panel(scene, 1)]
     if trace:
         caption = "A strip is coloured where its label holds. Dotted lines are the labels' bounds."
-        draw = partial(draw_timeline, claim=anatomy.claim, rows=rows, trace=trace)
+        draw = partial(draw_timeline, claim=contents.claim, rows=rows, trace=trace)
         panels.append(Panel(f"The {name} over time", caption, draw))
     if stage:
         inside = scene.around([stage.box])
-        panels += [*_polynomial_panels(anatomy, inside), _cells_panel(anatomy, inside)]
-    if outcome.proof and not trace and (outcome.proof.lead.steps or anatomy.circuit):
-        panels.append(_enclosures_panel(anatomy, scene))
+        panels += [*_polynomial_panels(contents, inside), _cells_panel(contents, inside)]
+    if outcome.proof and not trace and (outcome.proof.lead.steps or contents.circuit):
+        panels.append(_enclosures_panel(contents, scene))
     if standing and standing.obstacles:
-        panels.append(_obstacles_panel(anatomy, scene))
+        panels.append(_obstacles_panel(contents, scene))
     if len(scene.axes) > 1 and not trace:
         panels.append(_time_panel(scene))
     return [*panels, _runs_panel(scene, 2)] if len(scene.axes) > 2 else panels
 
 
-def _rows_to_show(anatomy: Anatomy) -> Sequence[Row]:
+def _rows_to_show(contents: Contents) -> Sequence[Row]:
     """A short cycle goes round a few more times, and a run that fails at once goes on for a few steps."""
-    trace = anatomy.trace
-    if trace is None or anatomy.proof is None:
+    trace = contents.trace
+    if trace is None or contents.proof is None:
         return trace.rows if trace else ()
     more = max(8, 2 * trace.period) if trace.period and trace.period < 200 else 4 - len(trace.rows)
-    bits = 2 * anatomy.proof.lead.bits + 64
-    return rows_of(anatomy.claim, trace.run, len(trace.rows) + more, bits) if more > 0 else trace.rows
+    bits = 2 * contents.proof.lead.bits + 64
+    return rows_of(contents.claim, trace.run, len(trace.rows) + more, bits) if more > 0 else trace.rows
 
 
 def _panel(
@@ -119,12 +119,12 @@ def _time_panel(scene: Scene) -> Panel:
     return Panel(f"{scene.claim.system.states[scene.axes[0]]} over time", caption, draw)
 
 
-def _polynomial_panels(anatomy: Anatomy, scene: Scene) -> Iterator[Panel]:
-    assert anatomy.stage is not None
-    for certificate in anatomy.stage.certificates[:_MOST_CERTIFICATES]:
-        title = f"The certificate for {target_text(certificate.target, anatomy.automaton)}"
+def _polynomial_panels(contents: Contents, scene: Scene) -> Iterator[Panel]:
+    assert contents.stage is not None
+    for certificate in contents.stage.certificates[:_MOST_CERTIFICATES]:
+        title = f"The certificate for {target_text(certificate.target, contents.automaton)}"
         yield _levels_panel(scene, title, *_functions(certificate, len(scene.axes)))
-    for invariant in [i for i in anatomy.stage.invariants if i.barrier.degree][:_MOST_INVARIANTS]:
+    for invariant in [i for i in contents.stage.invariants if i.barrier.degree][:_MOST_INVARIANTS]:
         caption = "Runs stay where B ≤ 0" + (
             ", which keeps them in the working box." if invariant.confining else "."
         )
@@ -185,10 +185,10 @@ def _levels_panel(scene: Scene, title: str, caption: str, functions: dict[str, P
     return _panel(scene, title, caption, paint)
 
 
-def _cells_panel(anatomy: Anatomy, scene: Scene) -> Panel:
-    region_of, cells = anatomy.product.abstraction.partition.region, anatomy.cells
-    reached = {cell for _, cell in anatomy.product.graph} - {ANYWHERE}
-    kept = {cell for (_, cell), fate in anatomy.fates.items() if fate is Fate.KEPT} - {ANYWHERE}
+def _cells_panel(contents: Contents, scene: Scene) -> Panel:
+    region_of, cells = contents.product.abstraction.partition.region, contents.cells
+    reached = {cell for _, cell in contents.product.graph} - {ANYWHERE}
+    kept = {cell for (_, cell), fate in contents.fates.items() if fate is Fate.KEPT} - {ANYWHERE}
     kinds = {"not reached": (cells.keys() - reached, "white"), "pruned": (reached - kept, "#d9dee5")}
     kinds["kept"] = (kept, "#a9c9f0")
 
@@ -211,8 +211,8 @@ def _cells_panel(anatomy: Anatomy, scene: Scene) -> Panel:
     return _panel(scene, f"The partition into {counted(len(cells), 'cell')}", caption, paint)
 
 
-def _enclosures_panel(anatomy: Anatomy, scene: Scene) -> Panel:
-    kinds = (("enclosures", anatomy.lead_in, PROOF), ("returning set", anatomy.circuit, _RETURNING))
+def _enclosures_panel(contents: Contents, scene: Scene) -> Panel:
+    kinds = (("enclosures", contents.lead_in, PROOF), ("returning set", contents.circuit, _RETURNING))
 
     def paint(plane: Plane) -> None:
         plane.labels()
@@ -224,15 +224,15 @@ def _enclosures_panel(anatomy: Anatomy, scene: Scene) -> Panel:
                 plane.key[name] = Patch(facecolor="none", edgecolor=ink)
 
     caption = "The boxes of one step hold all the runs that the automaton may still accept."
-    caption += " The last set returns into itself, and so holds them for ever." * bool(anatomy.circuit)
-    caption += " An unbounded box, which is not drawn, holds them from then on." * bool(anatomy.flight)
-    every = anatomy.lead_in + anatomy.circuit
+    caption += " The last set returns into itself, and so holds them for ever." * bool(contents.circuit)
+    caption += " An unbounded box, which is not drawn, holds them from then on." * bool(contents.flight)
+    every = contents.lead_in + contents.circuit
     fitted = scene.around([box for snapshot in every for box in snapshot.boxes])
     return _panel(fitted, "The enclosures", caption, paint, steps=every[-1].step + 1)
 
 
-def _obstacles_panel(anatomy: Anatomy, scene: Scene) -> Panel:
-    standing = anatomy.outcome.journal.standing
+def _obstacles_panel(contents: Contents, scene: Scene) -> Panel:
+    standing = contents.outcome.journal.standing
     assert standing is not None
 
     def paint(plane: Plane) -> None:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ltlcert.logic.automaton import Automaton
-from ltlcert.model.interval import Box
-from ltlcert.model.system import System
-from ltlcert.product.graph import EXIT
-from ltlcert.proof.data import Point, Verdict
+from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.system import System
+from ltlcert.kernel.proof.data import Point, Verdict
+from ltlcert.kernel.rules.product import EXIT
 from ltlcert.report.facts import assumptions
 from ltlcert.report.summary import facts_of, suggestions
 from ltlcert.report.trace import Ending, Trace, trace_of

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ltlcert.model.bounding import initial_regions
-from ltlcert.model.conditions import inequalities
-from ltlcert.model.interval import Box, hull
-from ltlcert.proof.data import Claim
+from ltlcert.geometry.bounding import initial_regions
+from ltlcert.kernel.arithmetic.conditions import inequalities
+from ltlcert.kernel.arithmetic.interval import Box, hull
+from ltlcert.kernel.proof.data import Claim
 from ltlcert.report.trace import Row
 from ltlcert.report.wording import telling_axes
-from ltlcert.search.numeric import Array
-from ltlcert.search.simulation import Simulator
+from ltlcert.search.simulate.numeric import Array
+from ltlcert.search.simulate.runs import Simulator
 
 _RUNS, _STEPS, _FEWEST_STEPS = 10, 1500, 20
 _ASTRONOMICAL, _LARGEST = 1e9, 1e150

@@ -8,13 +8,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 
-from ltlcert.base.errors import printable
-from ltlcert.logic.automaton import Automaton
-from ltlcert.logic.formula import Formula, propositions, quoted
-from ltlcert.logic.render import to_text
-from ltlcert.model.writer import condition_text, model_text, number_text
-from ltlcert.proof.claims import speaks_for_itself
-from ltlcert.proof.data import Claim, Proof, Verdict
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.formula import Formula, propositions, quoted
+from ltlcert.kernel.errors import printable
+from ltlcert.kernel.proof.data import Claim, Proof, Verdict
+from ltlcert.language.claims import speaks_for_itself
+from ltlcert.language.dyn.writer import condition_text, model_text, number_text
+from ltlcert.language.hoa.render import to_text
 from ltlcert.report.facts import assumptions
 
 _QUANTIFIERS = {

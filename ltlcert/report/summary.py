@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from ltlcert.logic.automaton import Automaton
-from ltlcert.product.graph import EXIT
-from ltlcert.proof.data import Verdict
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.proof.data import Verdict
+from ltlcert.kernel.rules.product import EXIT
 from ltlcert.report.facts import Fact, assumptions, counted, reasons, shape_text, short_box_text, target_text
+from ltlcert.search.certify.solvers.outcome import Status
 from ltlcert.search.options import Method
 from ltlcert.search.outcome import Outcome
-from ltlcert.solvers.outcome import Status
 
 _NO_MARGIN = "0 to within the solver's accuracy, so no shape came near"
 

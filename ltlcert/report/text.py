@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from ltlcert.base.errors import printable
-from ltlcert.model.writer import number_text
-from ltlcert.proof.data import Claim
+from ltlcert.kernel.errors import printable
+from ltlcert.kernel.proof.data import Claim
+from ltlcert.language.dyn.writer import number_text
 from ltlcert.report.facts import Fact, counted, requirement_text
 from ltlcert.report.summary import facts_of
 from ltlcert.report.trace import Ending, Row, Trace, trace_of

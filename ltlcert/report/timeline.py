@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
-from ltlcert.proof.data import Claim
+from ltlcert.kernel.proof.data import Claim
 from ltlcert.report.canvas import ALARM, INK, PROOF, add_key, label_colour, plain, tidy
 from ltlcert.report.scene import marks, states_of
 from ltlcert.report.trace import Ending, Row, Trace

@@ -8,10 +8,10 @@ from enum import StrEnum
 from itertools import count, islice
 from typing import NamedTuple
 
-from ltlcert.model.interval import Interval, point_box
-from ltlcert.model.points import holds_at
-from ltlcert.model.region import Region
-from ltlcert.proof.data import Claim, Escape, Loop, Point, Run
+from ltlcert.geometry.points import holds_at
+from ltlcert.kernel.arithmetic.interval import Interval, point_box
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.proof.data import Claim, Escape, Loop, Point, Run
 from ltlcert.search.outcome import Outcome
 
 _LONGEST_UNPROVED = 4096

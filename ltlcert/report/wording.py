@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ltlcert.base.errors import printable
-from ltlcert.model.conditions import inequalities
-from ltlcert.model.interval import Box
-from ltlcert.model.region import Region
-from ltlcert.model.writer import box_text, condition_text, number_text
-from ltlcert.proof.data import Claim
+from ltlcert.kernel.arithmetic.conditions import inequalities
+from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.errors import printable
+from ltlcert.kernel.proof.data import Claim
+from ltlcert.language.dyn.writer import box_text, condition_text, number_text
 
 Block = str | list[str]
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import replace
 
-from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.base.errors import InputError, Span
-from ltlcert.proof import decode, encode
-from ltlcert.proof.checker import Rejected, check_proof
-from ltlcert.proof.data import Claim
+from ltlcert.kernel.clock import OutOfTime, time_limit
+from ltlcert.kernel.errors import InputError, Span
+from ltlcert.kernel.proof import decode, encode
+from ltlcert.kernel.proof.checker import Rejected, check_proof
+from ltlcert.kernel.proof.data import Claim
 from ltlcert.search.decide import decide
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options

@@ -1,28 +1,28 @@
-"""The whole of `check`: translate, let the lanes propose, and believe only the checker."""
+"""The whole of `check`: translate, let the strategies propose, and believe only the checker."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
 
-from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.base.errors import LimitError
-from ltlcert.logic.automaton import Automaton
-from ltlcert.logic.formula import negate
-from ltlcert.logic.translate import resolve_translator, translate
-from ltlcert.model.interval import inside
-from ltlcert.proof.checker import Findings, Rejected, check_proof
-from ltlcert.proof.data import Claim, Lead, Proof, Stage, Verdict
-from ltlcert.proof.replay import Replay
+from ltlcert.kernel.arithmetic.interval import inside
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.formula import negate
+from ltlcert.kernel.clock import OutOfTime, time_limit
+from ltlcert.kernel.errors import LimitError
+from ltlcert.kernel.proof.checker import Findings, Rejected, check_proof
+from ltlcert.kernel.proof.data import Claim, Lead, Proof, Stage, Verdict
+from ltlcert.kernel.rules.replay import Replay
+from ltlcert.search.certify.solving import require_solver
 from ltlcert.search.journal import Journal
-from ltlcert.search.lanes import Fork, Lane, take_turns
 from ltlcert.search.options import Options
 from ltlcert.search.outcome import Outcome
-from ltlcert.search.prove import proving
-from ltlcert.search.quest import Quest
-from ltlcert.search.solving import require_solver
+from ltlcert.search.schedule.strategies import proving
+from ltlcert.search.schedule.turns import Fork, Strategy, take_turns
+from ltlcert.search.task import Task
 from ltlcert.search.vacuity import add_warnings
 from ltlcert.search.workers import Pool
+from ltlcert.translation.translate import resolve_translator, translate
 
 _SOLVER_LIKELY = 0.12  # Estimated seconds after which a worker starts to import the solver.
 _AFTER_DIVERGENCE = 4.0  # Estimated seconds to go on past `conditional` when runs were seen to diverge.
@@ -37,7 +37,7 @@ def decide(claim: Claim, options: Options, progress: Callable[[str], None] | Non
             with outcome.journal.stage("translation"):
                 automaton = outcome.automaton = _bad_words(outcome)
             replay = Replay(claim.system, claim.labels_of(automaton), automaton, None, certain=False)
-            _search(Quest(claim, replay, options, pool, outcome.journal), outcome)
+            _search(Task(claim, replay, options, pool, outcome.journal), outcome)
     except OutOfTime:
         outcome.timed_out = True
     if outcome.verdict is Verdict.CONDITIONAL and outcome.journal.suspect:
@@ -48,18 +48,18 @@ def decide(claim: Claim, options: Options, progress: Callable[[str], None] | Non
     return outcome
 
 
-def _search(quest: Quest, outcome: Outcome) -> None:
-    lanes = [Fork("graph", proving(quest, Lead())), Fork("simulation", _refuting(quest), delay=1e-3)]
-    for event in take_turns(lanes, quest.journal):
+def _search(task: Task, outcome: Outcome) -> None:
+    strategies = [Fork("graph", proving(task, Lead())), Fork("simulation", _refuting(task), delay=1e-3)]
+    for event in take_turns(strategies, task.journal):
         if isinstance(event, Proof):
-            if _improves(quest, event, outcome.proof) and (findings := _checked(event, quest.journal)):
+            if _improves(task, event, outcome.proof) and (findings := _checked(event, task.journal)):
                 outcome.proof, outcome.findings = event, findings
                 if event.verdict is not Verdict.CONDITIONAL:
                     return
-        elif outcome.proof and event > _AFTER_DIVERGENCE and quest.survey.diverges:
+        elif outcome.proof and event > _AFTER_DIVERGENCE and task.behaviour.diverges:
             return
-        elif quest.options.certifies and event > _SOLVER_LIKELY:
-            quest.pool.prepare(quest.options.back_end)
+        elif task.options.certifies and event > _SOLVER_LIKELY:
+            task.pool.prepare(task.options.back_end)
 
 
 def _bad_words(outcome: Outcome) -> Automaton:
@@ -77,18 +77,18 @@ def _check_solver(options: Options, pool: Pool) -> None:
         require_solver(pool, options.back_end, options.solver)
 
 
-def _refuting(quest: Quest) -> Lane:
-    from ltlcert.search.refute import Refuter
+def _refuting(task: Task) -> Strategy:
+    from ltlcert.search.refute.strategies import Refuter
 
-    yield from Refuter(quest).sampling()
+    yield from Refuter(task).sampling()
 
 
-def _improves(quest: Quest, proof: Proof, best: Proof | None) -> bool:
+def _improves(task: Task, proof: Proof, best: Proof | None) -> bool:
     """Among conditional proofs, one whose box the simulated runs stay in beats one whose box they leave."""
     if best is None or proof.verdict is not Verdict.CONDITIONAL:
         return True
     assert isinstance(proof.tail, Stage) and isinstance(best.tail, Stage)
-    seen = quest.survey.box()
+    seen = task.behaviour.box()
     return seen is not None and inside(seen, proof.tail.box) and not inside(seen, best.tail.box)
 
 

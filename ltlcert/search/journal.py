@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ltlcert.certificates.shape import Shape
-from ltlcert.model.interval import Box
-from ltlcert.proof.data import Run
-from ltlcert.solvers.outcome import Status
+from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.kernel.proof.data import Run
+from ltlcert.kernel.rules.shape import Shape
+from ltlcert.search.certify.solvers.outcome import Status
 
 
 class Trial(NamedTuple):

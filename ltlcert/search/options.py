@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 from flint import fmpq
 
-from ltlcert.base import limits
-from ltlcert.base.errors import InputError, did_you_mean
-from ltlcert.certificates.shape import Rule, Template
+from ltlcert.kernel import limits
+from ltlcert.kernel.errors import InputError, did_you_mean
+from ltlcert.kernel.rules.shape import Rule, Template
 
 
 class Method(StrEnum):
@@ -69,7 +69,11 @@ class Options:
     @property
     def back_end(self) -> str:
         """The module whose `solve` looks for certificates. Only workers import it."""
-        return "ltlcert.solvers.scenario" if self.method is Method.SCENARIO else "ltlcert.solvers.sos"
+        return (
+            "ltlcert.search.certify.solvers.scenario"
+            if self.method is Method.SCENARIO
+            else "ltlcert.search.certify.solvers.sos"
+        )
 
     @property
     def needs_solver(self) -> bool:
@@ -99,7 +103,7 @@ def options_from(given: Mapping[str, Any]) -> Options:
     if "solver" in values:
         values["solver"] = str(values["solver"]).upper()
     if "gamma" in values:
-        from ltlcert.model.numerals import exact
+        from ltlcert.language.dyn.numerals import exact
 
         try:
             values["gamma"] = exact(values["gamma"])

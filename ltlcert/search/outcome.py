@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ltlcert.logic.automaton import Automaton
-from ltlcert.proof.checker import Findings
-from ltlcert.proof.data import Claim, Proof, Stage, Verdict
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.proof.checker import Findings
+from ltlcert.kernel.proof.data import Claim, Proof, Stage, Verdict
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options
 

@@ -8,16 +8,16 @@ from itertools import islice
 
 from flint import fmpq
 
-from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.base.errors import LimitError
-from ltlcert.logic.automaton import Automaton, accepts_lasso
-from ltlcert.logic.formula import Formula, premises
-from ltlcert.logic.semantics import truth_on_lasso
-from ltlcert.model.conditions import Condition
-from ltlcert.model.interval import Box, Interval
-from ltlcert.model.region import Region
-from ltlcert.product.letters import ANY_LETTER
-from ltlcert.proof.data import Claim, Verdict
+from ltlcert.kernel.arithmetic.conditions import Condition
+from ltlcert.kernel.arithmetic.interval import Box, Interval
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.automaton import Automaton, accepts_lasso
+from ltlcert.kernel.claim.formula import Formula, premises
+from ltlcert.kernel.claim.semantics import truth_on_lasso
+from ltlcert.kernel.clock import OutOfTime, time_limit
+from ltlcert.kernel.errors import LimitError
+from ltlcert.kernel.proof.data import Claim, Verdict
+from ltlcert.kernel.rules.letters import ANY_LETTER
 from ltlcert.search.outcome import Outcome
 
 _EVERYWHERE = Interval(fmpq(-(10**30)), fmpq(10**30))
@@ -74,8 +74,8 @@ def _unmet(claim: Claim, waiting: list[Formula], seed: int) -> list[Formula]:
         return []
     import numpy as np
 
-    from ltlcert.search.numeric import Gauge
-    from ltlcert.search.simulation import Simulator
+    from ltlcert.search.simulate.numeric import Gauge
+    from ltlcert.search.simulate.runs import Simulator
 
     simulator, names = Simulator(claim.system), list(claim.labels)
     gauge = Gauge(list(claim.labels.values()), simulator.scale)
@@ -98,7 +98,7 @@ def _unmet(claim: Claim, waiting: list[Formula], seed: int) -> list[Formula]:
 def _first_escape(claim: Claim, box: Box, seed: int) -> tuple[int, int, float] | None:
     import numpy as np
 
-    from ltlcert.search.simulation import Simulator
+    from ltlcert.search.simulate.runs import Simulator
 
     simulator = Simulator(claim.system)
     lows, highs = np.array([[[float(side.lo)], [float(side.hi)]] for side in box]).transpose(1, 0, 2)

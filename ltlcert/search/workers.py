@@ -21,7 +21,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
-from ltlcert.base.clock import OutOfTime, remaining
+from ltlcert.kernel.clock import OutOfTime, remaining
 
 T = TypeVar("T")
 

@@ -1,10 +1,10 @@
 import pytest
 from typer.testing import CliRunner
 
-from ltlcert.base.files import as_text
 from ltlcert.cli.app import app
-from ltlcert.logic.automaton import Cube, accepts_lasso
-from ltlcert.logic.hoa import read_hoa
+from ltlcert.kernel.claim.automaton import Cube, accepts_lasso
+from ltlcert.language.files import as_text
+from ltlcert.language.hoa.writer import read_hoa
 
 
 def run(*arguments):

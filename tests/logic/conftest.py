@@ -4,13 +4,13 @@ import random
 
 import pytest
 
-from ltlcert.base.errors import Span
-from ltlcert.logic.automaton import Automaton, Cube, Edge, accepts_lasso
-from ltlcert.logic.formula import Op, apply, proposition
-from ltlcert.logic.hoa import to_hoa
-from ltlcert.logic.reader import read_formula
-from ltlcert.logic.spelling import INFIX, PREFIX
-from ltlcert.logic.spot_bridge import load_spot
+from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge, accepts_lasso
+from ltlcert.kernel.claim.formula import Op, apply, proposition
+from ltlcert.kernel.claim.spelling import INFIX, PREFIX
+from ltlcert.kernel.errors import Span
+from ltlcert.language.hoa.writer import to_hoa
+from ltlcert.language.ltl.reader import read_formula
+from ltlcert.translation.spot_bridge import load_spot
 
 PREFIX_OPS = [op for op in Op if op in PREFIX]
 INFIX_OPS = [op for op in Op if op in INFIX] + [Op.AND, Op.OR, Op.UNTIL]

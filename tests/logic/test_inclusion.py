@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from ltlcert.base import limits
-from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.base.errors import LimitError
-from ltlcert.logic.automaton import Automaton, Cube, Edge
-from ltlcert.logic.builtin import translate_builtin
-from ltlcert.logic.inclusion import complement, missing_word, shared_propositions
-from ltlcert.logic.reduction import tidied
+from ltlcert.kernel import limits
+from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
+from ltlcert.kernel.claim.builtin import translate_builtin
+from ltlcert.kernel.claim.inclusion import complement, missing_word, shared_propositions
+from ltlcert.kernel.claim.reduction import tidied
+from ltlcert.kernel.clock import OutOfTime, time_limit
+from ltlcert.kernel.errors import LimitError
 
 
 @pytest.fixture

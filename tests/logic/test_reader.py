@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ltlcert.base.errors import InputError, LimitError, Span
-from ltlcert.logic.formula import propositions
-from ltlcert.logic.reader import read_formula
-from ltlcert.logic.spelling import OPERATORS
+from ltlcert.kernel.claim.formula import propositions
+from ltlcert.kernel.claim.spelling import OPERATORS
+from ltlcert.kernel.errors import InputError, LimitError, Span
+from ltlcert.language.ltl.reader import read_formula
 
 LABELS, VALUES = ("a", "b", "c", "hot", "Goal", "Fault", "θ"), ("x", "y", "x1")
 

@@ -5,14 +5,14 @@ import types
 
 import pytest
 
-from ltlcert.base.clock import OutOfTime, time_limit
-from ltlcert.base.errors import InputError, LimitError
-from ltlcert.logic.automaton import Automaton, Cube, Edge
-from ltlcert.logic.builtin import translate_builtin
-from ltlcert.logic.formula import negate, propositions
-from ltlcert.logic.inclusion import missing_word
-from ltlcert.logic.semantics import holds_on_lasso
-from ltlcert.logic.translate import resolve_translator, translate
+from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
+from ltlcert.kernel.claim.builtin import translate_builtin
+from ltlcert.kernel.claim.formula import negate, propositions
+from ltlcert.kernel.claim.inclusion import missing_word
+from ltlcert.kernel.claim.semantics import holds_on_lasso
+from ltlcert.kernel.clock import OutOfTime, time_limit
+from ltlcert.kernel.errors import InputError, LimitError
+from ltlcert.translation.translate import resolve_translator, translate
 
 CONTROL = (
     "G a; F a; G F a; F G a; a U G c; G a & F G b; G (a -> F b); G (a -> X b); G (a <-> X !a); "
@@ -192,7 +192,7 @@ def test_an_absent_or_unrelated_spot(module, monkeypatch):
 
 def test_builtin_needs_no_spot_and_no_hash_seed():
     script = (
-        "import sys; from ltlcert.base.errors import Span\n"
+        "import sys; from ltlcert.kernel.errors import Span\n"
         "from ltlcert.logic import inclusion, builtin, reader\n"
         "for text in ['G (a -> F b) & (c W X d) <-> G F e', 'F a -> (b U c) | G[0:3] d']:\n"
         "    print(builtin.translate_builtin(reader.read_formula(Span.whole('', text))))\n"

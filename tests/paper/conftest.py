@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from ltlcert import paper
-from ltlcert.model.reader import load
+from ltlcert.language.dyn.reader import load
 
 
 @pytest.fixture(scope="session")

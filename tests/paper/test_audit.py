@@ -9,11 +9,11 @@ from flint import fmpq
 
 from ltlcert import paper
 from ltlcert.api.function import Function
-from ltlcert.base.errors import InputError
-from ltlcert.logic.inclusion import missing_word
-from ltlcert.model.polynomial import variables
-from ltlcert.proof.checker import bad_words
-from ltlcert.proof.claims import claim_of
+from ltlcert.kernel.arithmetic.polynomial import variables
+from ltlcert.kernel.claim.inclusion import missing_word
+from ltlcert.kernel.errors import InputError
+from ltlcert.kernel.proof.checker import bad_words
+from ltlcert.language.claims import claim_of
 
 x, y = variables(0, 2)
 LEVELS = [lambda x: 2 - x, lambda x: x - 1.55]

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ltlcert import paper
-from ltlcert.base.errors import InputError
-from ltlcert.model.sets import Ball
+from ltlcert.kernel.errors import InputError
+from ltlcert.language.python.sets import Ball
 from ltlcert.paper.sampling import Runs
 
 

@@ -5,11 +5,11 @@ from fractions import Fraction
 import pytest
 
 from ltlcert import paper, translate
-from ltlcert.base.errors import InputError
-from ltlcert.model.reader import loads
-from ltlcert.model.sets import Box
+from ltlcert.kernel.errors import InputError
+from ltlcert.language.dyn.reader import loads
+from ltlcert.language.python.sets import Box
 from ltlcert.paper import synthesis
-from ltlcert.solvers.outcome import Status
+from ltlcert.search.certify.solvers.outcome import Status
 
 METHODS = [("sos", "accepted"), ("scenario", "accepted"), ("literal", "candidate")]
 

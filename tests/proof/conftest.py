@@ -4,22 +4,22 @@ from pathlib import Path
 
 import pytest
 
-from ltlcert.base.errors import Span
-from ltlcert.certificates.needs import needed_flow
-from ltlcert.certificates.obligation import arities
-from ltlcert.certificates.rules import Setting, obligations
-from ltlcert.certificates.shape import Rule, Shape, Template
-from ltlcert.model.interval import Interval
-from ltlcert.model.numerals import exact
-from ltlcert.model.reader import loads
-from ltlcert.model.region import Region
-from ltlcert.proof import checker
-from ltlcert.proof.claims import automaton_claim, claim_of
-from ltlcert.proof.data import Certificate, Invariant, Lead, Patch, Proof, Run, Stage, Verdict
-from ltlcert.proof.replay import Replay, starts_of
-from ltlcert.proof.verify import verify_text
-from ltlcert.proof.witness import Subdivision
-from ltlcert.solvers.subdivision import subdivide
+from ltlcert.kernel.arithmetic.interval import Interval
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.errors import Span
+from ltlcert.kernel.proof import checker
+from ltlcert.kernel.proof.data import Certificate, Invariant, Lead, Patch, Proof, Run, Stage, Verdict
+from ltlcert.kernel.rules.certificates import Setting, obligations
+from ltlcert.kernel.rules.needs import needed_flow
+from ltlcert.kernel.rules.obligation import arities
+from ltlcert.kernel.rules.replay import Replay, starts_of
+from ltlcert.kernel.rules.shape import Rule, Shape, Template
+from ltlcert.kernel.rules.witness import Subdivision
+from ltlcert.language.claims import automaton_claim, claim_of
+from ltlcert.language.dyn.numerals import exact
+from ltlcert.language.dyn.reader import loads
+from ltlcert.search.certify.solvers.subdivision import subdivide
+from ltlcert.verification.verify import verify_text
 
 DATA = Path(__file__).parent / "data" / "v1"
 

@@ -12,13 +12,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ltlcert.base import limits
-from ltlcert.base.clock import OutOfTime
-from ltlcert.base.errors import InputError, LimitError, Span
-from ltlcert.proof.checker import Rejected
-from ltlcert.proof.isolation import isolated
-from ltlcert.proof.verify import verify_text
+from ltlcert.kernel import limits
+from ltlcert.kernel.clock import OutOfTime
+from ltlcert.kernel.errors import InputError, LimitError, Span
+from ltlcert.kernel.proof.checker import Rejected
 from ltlcert.report.statement import statement
+from ltlcert.verification.isolation import isolated
+from ltlcert.verification.verify import verify_text
 
 DATA = Path(__file__).parent / "data" / "v1"
 NAMES = sorted(path.stem for path in DATA.glob("*.json"))
@@ -263,7 +263,6 @@ def test_the_command_needs_no_solver(stored, tmp_path):
         "buddy",
         "clarabel",
         "scs",
-        "ltlcert.solvers",
         "ltlcert.search",
     ]
     document, path = stored(BARRIER), tmp_path / "all.json"

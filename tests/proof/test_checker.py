@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 from flint import fmpq
 
-from ltlcert.certificates.shape import Component
-from ltlcert.logic.automaton import Automaton, Cube, Edge
-from ltlcert.model.polynomial import Polynomial
-from ltlcert.product.graph import EXIT
-from ltlcert.product.rays import Expanse, Ray
-from ltlcert.proof.checker import Rejected, bad_words
-from ltlcert.proof.data import Escape, Lead, Loop, Run, Verdict
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
+from ltlcert.kernel.proof.checker import Rejected, bad_words
+from ltlcert.kernel.proof.data import Escape, Lead, Loop, Run, Verdict
+from ltlcert.kernel.rules.product import EXIT
+from ltlcert.kernel.rules.rays import Ray, UnboundedBox
+from ltlcert.kernel.rules.shape import Component
 
 CLIMB, INPUT = "min(x + 1, 4)", "input w in [0, 1]"
 YES, NO, ANY = (Cube(1, 0),), (Cube(0, 1),), (Cube(0, 0),)
@@ -316,7 +316,7 @@ class TestLeadsAndLoops:
 
     def test_an_escape(self, draft):
         def escaping(init, update, lo):
-            return draft(init, update, "G (x > 1)").but(tail=Escape(Expanse((Ray(fmpq(lo), None),)), 1))
+            return draft(init, update, "G (x > 1)").but(tail=Escape(UnboundedBox((Ray(fmpq(lo), None),)), 1))
 
         escaping("x in [2, 3]", "x^2", 2).check()
         rejected(escaping("x in [1, 3]", "x^2", 2), "does not hold the end of the lead-in")
@@ -371,7 +371,7 @@ class TestViolations:
 
     def test_an_escape_takes_all_the_inputs(self, draft):
         made = draft("x == 2", "2*w*x", "F (x < 1)", INPUT).run(2, [], [1, 0])
-        rejected(made.but(tail=Escape(Expanse((Ray(fmpq(2), None),)), 1)), "does not return into itself")
+        rejected(made.but(tail=Escape(UnboundedBox((Ray(fmpq(2), None),)), 1)), "does not return into itself")
 
     def test_a_letter_blurred_by_rounding_shows_nothing(self, draft):
         made = draft("x == 1", "x/7", "X G (x < 0.2)").run(1)

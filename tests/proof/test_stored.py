@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ltlcert.proof.encode import dumps
+from ltlcert.kernel.proof.encode import dumps
 
 NAMES = sorted(path.stem for path in (Path(__file__).parent / "data" / "v1").glob("*.json"))
 

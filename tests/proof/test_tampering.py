@@ -2,8 +2,8 @@
 
 import pytest
 
-from ltlcert.base.errors import InputError
-from ltlcert.proof.checker import Rejected
+from ltlcert.kernel.errors import InputError
+from ltlcert.kernel.proof.checker import Rejected
 from ltlcert.report.statement import statement
 
 DROP = object()

@@ -4,12 +4,12 @@ from itertools import product
 import pytest
 from flint import fmpq
 
-from ltlcert.certificates.obligation import Obligation
-from ltlcert.model.conditions import Inequality
-from ltlcert.model.interval import Interval
-from ltlcert.model.polynomial import Polynomial
-from ltlcert.model.region import Region
-from ltlcert.proof.witness import Multiplier, Squares, Subdivision, lower_bound
+from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.interval import Interval
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.rules.obligation import Obligation
+from ltlcert.kernel.rules.witness import Multiplier, Squares, Subdivision, lower_bound
 
 MONOMIALS = ((), (0,), (1,), (0, 0), (0, 1), (1, 1), (0, 0, 1))
 BOX = (Interval(fmpq(1), fmpq(3)), Interval(fmpq(-4), fmpq(0), hi_open=True))

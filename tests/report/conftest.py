@@ -6,17 +6,17 @@ from functools import cache
 import pytest
 from flint import fmpq
 
-from ltlcert.logic.formula import negate
-from ltlcert.logic.translate import translate
-from ltlcert.model.interval import Interval
-from ltlcert.model.reader import loads
-from ltlcert.proof.checker import check_proof
-from ltlcert.proof.claims import automaton_claim, claim_of
-from ltlcert.proof.data import Lead, Loop, Proof, Run, Stage, Verdict
+from ltlcert.kernel.arithmetic.interval import Interval
+from ltlcert.kernel.claim.formula import negate
+from ltlcert.kernel.proof.checker import check_proof
+from ltlcert.kernel.proof.data import Lead, Loop, Proof, Run, Stage, Verdict
+from ltlcert.language.claims import automaton_claim, claim_of
+from ltlcert.language.dyn.reader import loads
 from ltlcert.search.decide import decide
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options, options_from
 from ltlcert.search.outcome import Outcome
+from ltlcert.translation.translate import translate
 
 ROOMS = """
 state x1 in [0, 12]

@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from ltlcert.logic.automaton import Automaton, Cube, Edge
-from ltlcert.product.graph import Product, Start
-from ltlcert.report.anatomy import Anatomy, Fate
+from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
+from ltlcert.kernel.rules.product import Product, Start
+from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.diagrams import automaton_svg, product_diagram
 from ltlcert.report.layout import Room, lay_out
 from ltlcert.report.page import report_html
@@ -65,7 +65,7 @@ def test_a_large_or_empty_automaton_is_a_sentence():
 
 def test_a_small_product_is_drawn_node_by_node_and_pruned_nodes_are_dashed(outcome_of):
     outcome = outcome_of("pruned")
-    svg = product_diagram(Anatomy(outcome)).svg
+    svg = product_diagram(Contents(outcome)).svg
     assert sum(", cell " in text for text in texts(svg)) == outcome.findings.nodes
     outlines = list(ElementTree.fromstring(svg).iter(f"{SVG}rect"))[1:]
     assert all(outline.get("stroke-dasharray") for outline in outlines)
@@ -73,7 +73,7 @@ def test_a_small_product_is_drawn_node_by_node_and_pruned_nodes_are_dashed(outco
 
 def test_a_dense_product_is_grouped_with_counts_that_add_up(outcome_of):
     outcome = outcome_of("certificates")
-    lines = texts(product_diagram(Anatomy(outcome)).svg)
+    lines = texts(product_diagram(Contents(outcome)).svg)
     kept = sum(int(line.split()[-2]) for line in lines if line.endswith(" kept"))
     assert kept + lines.count("any cell") == outcome.findings.live
 
@@ -85,13 +85,13 @@ def test_a_proof_without_a_product_has_no_diagram_of_one(outcome_of):
 
 @pytest.mark.parametrize("kind", ["pruned", "drift", "certificates", "lead-in and stage", "tail"])
 def test_the_count_before_pruning_is_that_of_the_unpruned_graph(outcome_of, kind):
-    anatomy = Anatomy(outcome_of(kind))
-    product = anatomy.product
+    contents = Contents(outcome_of(kind))
+    product = contents.product
     starts = [Start(state, region) for (state, _), region in product.initial]
     whole = Product(product.abstraction, product.automaton, starts, prune=False, contained=True)
-    assert anatomy.unpruned.nodes == Counter(state for state, _ in whole.graph)
-    assert anatomy.unpruned.edges == whole.edge_count
-    assert anatomy.census(Fate.KEPT).total() == anatomy.outcome.findings.live
-    nodes = [(state, cell) for state in range(product.automaton.size) for cell in anatomy.cells_of(state)]
+    assert contents.unpruned.nodes == Counter(state for state, _ in whole.graph)
+    assert contents.unpruned.edges == whole.edge_count
+    assert contents.census(Fate.KEPT).total() == contents.outcome.findings.live
+    nodes = [(state, cell) for state in range(product.automaton.size) for cell in contents.cells_of(state)]
     for fate in Fate:
-        assert anatomy.census(fate) == Counter(node[0] for node in nodes if anatomy.fate(node) is fate)
+        assert contents.census(fate) == Counter(node[0] for node in nodes if contents.fate(node) is fate)

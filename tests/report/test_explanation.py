@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from ltlcert.certificates.shape import Component, Rule, Shape, Template
-from ltlcert.model.polynomial import Polynomial
-from ltlcert.proof.data import Invariant
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.proof.data import Invariant
+from ltlcert.kernel.rules.shape import Component, Rule, Shape, Template
 from ltlcert.report.explain import explanation
 from ltlcert.report.page import outcome_fragment
 

@@ -9,8 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 from ltlcert.cli.app import app
-from ltlcert.model.reader import loads
-from ltlcert.proof.claims import claim_of
+from ltlcert.language.claims import claim_of
+from ltlcert.language.dyn.reader import loads
 from ltlcert.report.page import outcome_fragment, report_html
 
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from matplotlib.contour import ContourSet
 
-from ltlcert.model.reader import loads
-from ltlcert.proof.claims import claim_of
-from ltlcert.report.anatomy import Anatomy
+from ltlcert.language.claims import claim_of
+from ltlcert.language.dyn.reader import loads
 from ltlcert.report.canvas import rendered
+from ltlcert.report.contents import Contents
 from ltlcert.report.plots import overview_figure, panels_of
 from ltlcert.report.scene import scene_of
 
@@ -33,7 +33,7 @@ pytestmark = pytest.mark.filterwarnings("error")
     ],
 )
 def test_the_plots_follow_the_proof(outcome_of, kind, titles):
-    panels = panels_of(Anatomy(outcome_of(kind)))
+    panels = panels_of(Contents(outcome_of(kind)))
     assert [panel.title[: len(title)] for panel, title in zip(panels, titles, strict=True)] == titles
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import ltlcert
-from ltlcert.logic.translate import resolve_translator
+from ltlcert.translation.translate import resolve_translator
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ROOMS = ltlcert.load(EXAMPLES / "two_rooms.dyn")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import ltlcert
-from ltlcert.base.errors import LimitError
+from ltlcert.kernel.errors import LimitError
 
 MODELS = Path(__file__).parents[2] / "benchmarks" / "models"
 
@@ -14,7 +14,7 @@ MODELS = Path(__file__).parents[2] / "benchmarks" / "models"
     ("name", "spec", "verdict"),
     [
         ("reactor_scales", "surge", "holds"),  # States near 1e-3 and 1e4.
-        ("tiny_step", "converges", "holds"),  # A survey in leaps, and a barrier around the box.
+        ("tiny_step", "converges", "holds"),  # A behaviour in leaps, and a barrier around the box.
         ("epidemic", "shares", "holds"),  # A conserved sum.
         ("rotation", "on_ring", "holds"),  # A conserved radius.
         ("battery", "cycles", "holds"),  # A mode kept in a state.
@@ -84,9 +84,9 @@ def test_certificates_do_not_wait_for_a_refinement_that_a_limit_has_ended(monkey
     def refuse(*_):
         raise LimitError("too many cells")
 
-    monkeypatch.setattr("ltlcert.search.refinement.Refiner.refine", refuse)
+    monkeypatch.setattr("ltlcert.search.refine.cuts.Refiner.refine", refuse)
     model = ltlcert.loads("state x in [0, 1]\ninit x in [0, 1]\nx' = x/2")
-    monkeypatch.setattr("ltlcert.search.prove._tubes", lambda quest: iter(()))
-    monkeypatch.setattr("ltlcert.search.decide._refuting", lambda quest: iter(()))
+    monkeypatch.setattr("ltlcert.search.schedule.strategies._tubes", lambda task: iter(()))
+    monkeypatch.setattr("ltlcert.search.decide._refuting", lambda task: iter(()))
     result = ltlcert.check(model, "F G x > 0.5", degree=1, k=0, template="separable", gamma=1, timeout=30)
     assert result.to_dict()["unknown"]["timed_out"] is False

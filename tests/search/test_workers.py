@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 import ltlcert
-from ltlcert.base.clock import OutOfTime, time_limit
+from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.search import workers
 from ltlcert.search.workers import Crashed, Pool, wait_for
 

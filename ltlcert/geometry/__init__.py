@@ -1,0 +1,1 @@
+"""Boxes around sets and points inside them. The kernel takes neither on trust."""

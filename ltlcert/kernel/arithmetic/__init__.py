@@ -1,0 +1,1 @@
+"""Exact polynomials, intervals, regions, and the table of functions."""

@@ -1,0 +1,1 @@
+"""What a proof is about: the core system, formulas and automata."""

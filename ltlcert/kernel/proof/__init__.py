@@ -1,0 +1,1 @@
+"""The proof as data, its file format, and the checker."""

@@ -1,0 +1,1 @@
+"""From text and Python objects to models and claims, and back."""

@@ -1,0 +1,1 @@
+"""Automata as text: HOA, DOT and plain."""

@@ -1,0 +1,86 @@
+"""Reading an LTL formula."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING
+
+from ltlcert.kernel import limits
+from ltlcert.kernel.claim.formula import Formula, Op, apply, size
+from ltlcert.kernel.errors import LimitError, Span
+from ltlcert.language.grammar import parser
+from ltlcert.language.ltl.lexer import Lexeme, Lexer
+from ltlcert.language.ltl.scanner import too_deep, too_large
+from ltlcert.language.ltl.vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    from lark import Token, Tree
+
+
+def read_formula(
+    span: Span,
+    labels: Collection[str] | None = None,
+    values: Collection[str] = (),
+    check_comparison: Callable[[Span], object] | None = None,
+) -> Formula:
+    """The formula in `span`, within the limits; anything else is an InputError with its place.
+
+    `labels` are the model's propositions (None: any name is one), and `values` its numeric names.
+    A comparison, bare or quoted, is handed to `check_comparison`, which may raise InputError. It
+    becomes a proposition named by its text, with single spaces and ASCII signs.
+    """
+    names = Vocabulary(None if labels is None else frozenset(labels), frozenset(values))
+    lexemes = _within_limits(Lexer(span, names, check_comparison), span)
+    formula = _build(_parse(lexemes), lexemes, depth=0)
+    if size(formula) > limits.FORMULA_SIZE:
+        raise too_large(span)
+    return formula
+
+
+def _within_limits(lexer: Lexer, span: Span) -> list[Lexeme]:
+    lexemes, names, prefixes = [], set(), 0
+    for lexeme in lexer:
+        lexemes.append(lexeme)
+        prefixes = prefixes + 1 if lexeme.terminal == "PREFIX" else 0
+        if lexeme.name:
+            names.add(lexeme.name)
+        if len(names) > limits.PROPOSITIONS:
+            cause = f"the formula has more than the limit of {limits.PROPOSITIONS} propositions"
+            raise LimitError(cause, lexeme.place, "join some of them in one label")
+        if prefixes > limits.NESTING:
+            raise too_deep(lexeme.place)
+        if len(lexemes) > 3 * limits.FORMULA_SIZE:
+            raise too_large(span)
+    return lexemes
+
+
+def _parse(lexemes: list[Lexeme]) -> Tree[Token] | Token:
+    """The syntax tree. Each token's text is the index of its lexeme."""
+    from lark import Token
+
+    state = parser("ltl").parse_interactive("")
+    for index, lexeme in enumerate(lexemes):
+        state.feed_token(Token(lexeme.terminal, str(index)))
+    tree: Tree[Token] | Token = state.feed_eof()
+    return tree
+
+
+def _build(node: Tree[Token] | Token, lexemes: list[Lexeme], depth: int) -> Formula:
+    if depth > limits.NESTING:
+        raise too_deep(_first(node, lexemes).place)
+    if isinstance(node, str):
+        atom = lexemes[int(node)]
+        return Formula(atom.op, name=atom.name)
+    children = list(node.children)
+    if node.data in ("conjunction", "disjunction"):
+        op, bounds = Op.AND if node.data == "conjunction" else Op.OR, None
+    else:
+        sign = _first(children.pop(0 if node.data == "prefix" else 1), lexemes)
+        op, bounds = sign.op, sign.bounds
+    return apply(op, *[_build(child, lexemes, depth + 1) for child in children], bounds=bounds)
+
+
+def _first(node: Tree[Token] | Token, lexemes: list[Lexeme]) -> Lexeme:
+    while not isinstance(node, str):
+        node = node.children[0]
+    return lexemes[int(node)]

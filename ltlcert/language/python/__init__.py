@@ -1,0 +1,1 @@
+"""Models and sets from Python objects."""

@@ -1,1 +1,0 @@
-"""LTL formulas, Büchi automata, the translators between them, and HOA."""

@@ -1,1 +1,0 @@
-"""Partitions, enclosures pushed forward, and the pruned product graph."""

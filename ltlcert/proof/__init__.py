@@ -1,1 +1,0 @@
-"""Proofs as data, their file format, and the exact checker."""

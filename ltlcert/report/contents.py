@@ -1,0 +1,209 @@
+"""The objects behind a proof, rebuilt as the checker builds them, for pictures and explanations."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import networkx as nx
+
+from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.kernel.claim.automaton import Automaton, Cube
+from ltlcert.kernel.proof.checker import bad_words, product_of
+from ltlcert.kernel.proof.data import Escape, Loop
+from ltlcert.kernel.rules.letters import ANY_LETTER, letter_of
+from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node, Product
+from ltlcert.kernel.rules.replay import Replay, Strand, merged, starts_of
+from ltlcert.report.trace import Trace, trace_of
+from ltlcert.search.outcome import Outcome
+
+_SNAPSHOTS = 100
+
+
+class Fate(StrEnum):
+    """What became of a node of the product."""
+
+    EXCLUDED = "excluded"
+    """The labels alone keep every run from it."""
+    UNREACHED = "unreached"
+    """No chain of the cells' images leads to it."""
+    DRIFTING = "drifting"
+    """Its accepting cycles were dropped, as a state moves one way only along them."""
+    HARMLESS = "harmless"
+    """It leads to no target."""
+    KEPT = "kept"
+
+
+class Snapshot(NamedTuple):
+    """The enclosures at one step, their letters, and the states that the automaton is in before it."""
+
+    step: int
+    boxes: list[Box]
+    letters: list[Cube]
+    states: list[int]
+
+
+class Unpruned(NamedTuple):
+    entered: set[int]
+    """The automaton states that an edge enters. All their nodes can be reached."""
+    nodes: Counter[int]
+    """For each automaton state, how many of its nodes can be reached."""
+    edges: int
+
+
+class Contents:
+    """Each part is built when it is first asked for."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome, self.claim, self.proof, self.stage = (
+            outcome,
+            outcome.claim,
+            outcome.proof,
+            outcome.stage,
+        )
+
+    @cached_property
+    def automaton(self) -> Automaton | None:
+        """The one that the proof is about. It accepts the bad words, unless `reads_good_words`."""
+        return (self.proof.automaton or bad_words(self.claim)) if self.proof else self.outcome.automaton
+
+    @property
+    def reads_good_words(self) -> bool:
+        return bool(self.proof and self.proof.run and self.stage)
+
+    @cached_property
+    def trace(self) -> Trace | None:
+        return trace_of(self.outcome)
+
+    @property
+    def lead_in(self) -> list[Snapshot]:
+        """The first steps of the lead-in, a selection of the others, and the step that follows it."""
+        return self._followed[0]
+
+    @cached_property
+    def circuit(self) -> list[Snapshot]:
+        """One turn of the proof's loop, if it has one. The automaton's states are those at its start."""
+        strands, proof = self._followed[1], self.proof
+        if not (proof and isinstance(proof.tail, Loop) and strands):
+            return []
+        enclosure, snapshots = merged(strands).widened(proof.tail.box), []
+        states = frozenset(self.lead_in[-1].states)
+        for step in range(proof.lead.steps, proof.lead.steps + proof.tail.period):
+            assert enclosure is not None, "the checker has followed this loop"
+            snapshots.append(self._snapshot(step, [Strand(states, enclosure)]))
+            enclosure = enclosure.step(self.claim.system, self._replay.inputs(step))
+        return snapshots
+
+    @cached_property
+    def flight(self) -> list[Cube]:
+        """The letters of one turn of the proof's unbounded box, if it has one."""
+        strands, proof = self._followed[1], self.proof
+        if not (proof and isinstance(proof.tail, Escape) and strands):
+            return []
+        return list(self._replay.flight(proof.tail.unbounded, proof.tail.period, merged(strands).bits)[0])
+
+    @cached_property
+    def product(self) -> Product:
+        """After pruning, and before any certificate."""
+        assert self.stage is not None
+        return product_of(self._replay, starts_of(self._followed[1]), self.stage)
+
+    @cached_property
+    def cells(self) -> dict[int, int]:
+        """Each cell of the partition with the number, from 1 up, by which reports call it."""
+        return {cell: number for number, cell in enumerate(self.product.abstraction.partition.leaves(), 1)}
+
+    @cached_property
+    def unpruned(self) -> Unpruned:
+        """The product if every cell followed every cell, with the exit left aside. It is only counted."""
+        automaton, letter = self.product.automaton, self.product.abstraction.letter
+        starts = [(q, letter(cell)) for q, cell in self.starts if cell != ANYWHERE]
+        stack, entered = [target for start in starts for target in automaton.possible(*start)], set()
+        while stack:
+            if (state := stack.pop()) not in entered:
+                entered.add(state)
+                letters = () if state in automaton.sinks else self.letters
+                stack += {target for cube in letters for target in automaton.possible(state, cube)}
+        nodes = Counter({q: len(self.cells_of(q)) for q in entered})
+        nodes.update(q for q, _ in self.starts if q not in entered)
+        tails = Counter({(q, cube): n for q in entered - automaton.sinks for cube, n in self.letters.items()})
+        tails.update(start for start in starts if start[0] not in entered)
+        edges = sum(n * len(self.cells_of(q)) for tail, n in tails.items() for q in automaton.possible(*tail))
+        return Unpruned(entered, nodes, edges)
+
+    @cached_property
+    def starts(self) -> set[Node]:
+        return {node for node, _ in self.product.initial}
+
+    @cached_property
+    def fates(self) -> dict[Node, Fate]:
+        """Of the nodes within reach."""
+        fates = dict.fromkeys(self.product.graph, Fate.HARMLESS)
+        fates |= {node: Fate.DRIFTING for component in self.drifting for node in component}
+        return fates | dict.fromkeys(self._live, Fate.KEPT)
+
+    def fate(self, node: Node) -> Fate:
+        return self.fates.get(node, Fate.UNREACHED if node[0] in self.unpruned.entered else Fate.EXCLUDED)
+
+    def census(self, fate: Fate) -> Counter[int]:
+        """For each automaton state, and the exit, the number of its nodes with this fate."""
+        if fate is Fate.EXCLUDED:
+            every = Counter({q: len(self.cells_of(q)) for q in range(self.product.automaton.size)})
+            return every - self.unpruned.nodes
+        if fate is Fate.UNREACHED:
+            return self.unpruned.nodes - Counter(q for q, _ in self.fates)
+        return Counter(q for (q, _), own in self.fates.items() if own is fate)
+
+    @cached_property
+    def drifting(self) -> list[set[Node]]:
+        """The components that have an accepting cycle, and were pruned all the same."""
+        graph, accepting = self.product.graph, self.product.automaton.accepting
+        return [
+            component
+            for component in nx.strongly_connected_components(graph)
+            if component.isdisjoint(self._live)
+            and any(u[0] in accepting and not component.isdisjoint(graph[u]) for u in component)
+        ]
+
+    @cached_property
+    def letters(self) -> Counter[Cube]:
+        """The number of cells with each letter."""
+        return Counter(map(self.product.abstraction.letter, self.cells))
+
+    def letter_text(self, letter: Cube) -> str:
+        assert self.automaton is not None
+        return "any letter" if letter == ANY_LETTER else self.automaton.guard_text([letter])
+
+    def cells_of(self, state: int) -> Collection[int]:
+        """An accepting sink is one node, and so is the exit."""
+        return (ANYWHERE,) if state == EXIT or state in self.product.automaton.sinks else self.cells
+
+    @cached_property
+    def _live(self) -> set[Node]:
+        return self.product.live()
+
+    @cached_property
+    def _replay(self) -> Replay:
+        assert self.proof is not None and self.automaton is not None
+        run, labels = self.proof.run, self.claim.labels_of(self.automaton)
+        return Replay(self.claim.system, labels, self.automaton, run, run is not None and not self.stage)
+
+    @cached_property
+    def _followed(self) -> tuple[list[Snapshot], list[Strand]]:
+        if self.proof is None:
+            return [], []
+        steps, strands, snapshots = self.proof.lead.steps, self._replay.begin(self.proof.lead), []
+        for step in range(steps):
+            if strands and (not _SNAPSHOTS <= step < steps - 4 or step % (1 + steps // _SNAPSHOTS) == 0):
+                snapshots.append(self._snapshot(step, strands))
+            strands = self._replay.advance(strands, step)
+        return [*snapshots, self._snapshot(steps, strands)], strands
+
+    def _snapshot(self, step: int, strands: list[Strand]) -> Snapshot:
+        regions, labels = [strand.enclosure.region for strand in strands], self._replay.labels
+        letters = sorted({letter_of(s.enclosure.outline(labels), labels) for s in strands})
+        states = sorted({state for strand in strands for state in strand.states})
+        return Snapshot(step, [region.box for region in regions], letters, states)

@@ -1,0 +1,103 @@
+"""Handing obligations to a solver in a worker process."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Sequence
+
+from flint import fmpq
+
+from ltlcert.geometry.rounding import from_float, shortest_between
+from ltlcert.kernel.arithmetic.piecewise import parts
+from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.rules.abstraction import drift_of
+from ltlcert.kernel.rules.flow import Arc
+from ltlcert.kernel.rules.obligation import Obligation
+from ltlcert.kernel.rules.shape import Template
+from ltlcert.search.certify.attempts import Attempt, Gamma, Size, Sparsity
+from ltlcert.search.certify.solvers.family import Family
+from ltlcert.search.certify.solvers.outcome import Candidate, Status
+from ltlcert.search.certify.solving import candidate_from
+from ltlcert.search.task import Task
+from ltlcert.search.workers import call
+
+_MOST_UNKNOWNS = 20_000
+
+
+def size_of(task: Task) -> Size:
+    inputs = sum(side.lo < side.hi for side in task.replay.lasting_inputs)
+    return Size(task.system.dimension, inputs, task.degree)
+
+
+def solve_all(
+    task: Task, programs: Sequence[tuple[Attempt, list[Obligation]]]
+) -> Generator[float | tuple[int, Candidate], None, None]:
+    """Start all programs, and yield each one's cost and then its index with its outcome, in order.
+
+    Other strategies run between the two, while the solver works. Closing the generator drops what is left.
+    """
+    size, solve = size_of(task), f"{task.options.back_end}:solve"
+    futures = {
+        index: task.pool.submit(
+            call, solve, duties, _family(task, attempt), attempt.effort, task.options.solver
+        )
+        for index, (attempt, duties) in enumerate(programs)
+        if attempt.unknowns(size) <= _MOST_UNKNOWNS
+    }
+    try:
+        for index, (attempt, duties) in enumerate(programs):
+            if index not in futures:
+                detail = f"a component would have more than {_MOST_UNKNOWNS:,} coefficients"
+                yield index, Candidate(Status.TOO_LARGE, detail=detail)
+                continue
+            yield (estimate := attempt.seconds(size, len(duties)))
+            candidate = candidate_from(futures[index])
+            yield index, candidate
+            yield max(0.0, candidate.work - estimate)
+    finally:
+        for future in futures.values():
+            task.pool.cancel(future)
+
+
+def gamma_of(task: Task, choice: Gamma) -> fmpq:
+    decay, pace = task.behaviour.rates
+    excess = from_float(math.expm1(choice.decay * decay + choice.pace * pace))
+    return 1 + shortest_between(excess * 15 / 16, excess * 17 / 16)
+
+
+def gammas_for(task: Task, choice: Gamma, steps: Sequence[Arc]) -> tuple[fmpq, ...]:
+    if task.options.gamma is not None:
+        return (task.options.gamma,) * len(steps)
+    gamma = gamma_of(task, choice)
+    if not choice.local:
+        return (gamma,) * len(steps)
+    return tuple(
+        ONE if _crossed(task, arc.region) else gamma if _visited(task, arc.region) else 1 / gamma
+        for arc in steps
+    )
+
+
+def _crossed(task: Task, region: Region) -> bool:
+    """Whether some state moves one way all over the region."""
+    return bool(drift_of(task.system, region, task.replay.lasting_inputs).strict)
+
+
+def _visited(task: Task, region: Region) -> bool:
+    points = task.behaviour.points
+    for axis, side in enumerate(region.box):
+        points = points[:, (float(side.lo) <= points[axis]) & (points[axis] <= float(side.hi))]
+    return bool(points.size)
+
+
+def _family(task: Task, attempt: Attempt) -> Family:
+    if attempt.sparsity is Sparsity.DENSE:
+        return Family(attempt.degree)
+    n, links = task.system.dimension, set()
+    if attempt.sparsity is Sparsity.LINKED:
+        for axis, update in enumerate(task.system.updates):
+            used = {v for part in parts(update) if isinstance(part, Polynomial) for v in part.variables}
+            links |= {(min(axis, v), max(axis, v)) for v in used if v != axis and v < n}
+    if attempt.shape.template is Template.COUPLED:
+        links |= {(a + n, b + n) for a, b in links} | {(v, v + n) for v in range(n)}
+    return Family(attempt.degree, frozenset(links))

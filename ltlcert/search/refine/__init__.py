@@ -1,0 +1,1 @@
+"""Proofs on the product graph, by cutting cells."""

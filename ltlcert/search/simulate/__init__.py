@@ -1,0 +1,1 @@
+"""The system in floating point, and what its runs suggest."""

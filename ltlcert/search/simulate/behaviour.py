@@ -1,0 +1,150 @@
+"""What simulation says about where runs go and how fast they settle."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ltlcert.geometry.rounding import from_float
+from ltlcert.kernel.arithmetic.interval import Box, Interval
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.search.simulate.monitor import Monitor
+from ltlcert.search.simulate.numeric import Array
+from ltlcert.search.simulate.runs import Simulator, period_of
+
+_HORIZONS = (64, 256, 1024, 4096, 16384)
+_ASTRONOMICAL = 1e9
+_SLOW = 0.004
+
+
+@dataclass
+class Behaviour:
+    """`states` has the shape (step, state, run), and NaN once the automaton is done with a run."""
+
+    simulator: Simulator
+    states: Array
+    inputs: Array
+    diverges: bool
+    stride: int = 1
+    """The steps between two rows. It is above 1 where the system is too slow to follow step by step."""
+
+    @property
+    def horizon(self) -> int:
+        """The steps that were simulated."""
+        return len(self.states) * self.stride
+
+    @property
+    def settles(self) -> bool:
+        return not self.diverges and len(self.states) <= _HORIZONS[-1]
+
+    @property
+    def cost(self) -> float:
+        return len(self.states) * (6e-5 if self.stride == 1 else 2e-4) + self.states.size * 3e-8
+
+    def box(self, first_step: int = 0) -> Box | None:
+        """A box around the runs from a step on."""
+        points = _points(self.states[min(first_step // self.stride, len(self.states) * 3 // 4) :])
+        if self.diverges or not points.size:
+            return None
+        return tuple(Interval(from_float(row.min()), from_float(row.max())) for row in points)
+
+    def runs_from(self, step: int) -> Array:
+        return self.states[step:] if self.stride == 1 else self.states[: 0 if step else 1]
+
+    @cached_property
+    def points(self) -> Array:
+        """Some thousands of the states that were visited."""
+        points = _points(self.states)
+        return points[:, :: 1 + 2 * (points.shape[1] // 8000)]
+
+    @cached_property
+    def widths(self) -> Array:
+        """Each state's spread over the runs, or a small part of its magnitude where it has none."""
+        if self.diverges or not self.points.size:
+            return self.simulator.scale
+        spread = np.ptp(self.points, axis=1)
+        return np.where(spread > 1e-9 * np.abs(self.points).max(axis=1), spread, self.simulator.scale / 16)
+
+    @cached_property
+    def period(self) -> int:
+        """The period on which the first run settles, or else 1."""
+        return period_of(self.states[:, :, 0], longest=64) or 1
+
+    @cached_property
+    def rates(self) -> tuple[float, float]:
+        """Per step, how fast nearby runs converge at the end, and how fast anything changes there."""
+        values = self._eigenvalues(at_end=True)
+        if not values.size:
+            return 0.1, 0.1
+        pace = float(np.clip(np.median(np.abs(values - 1).max(axis=1)), self.briskness / 100, 1.0))
+        decay = float(np.median(-np.log(np.maximum(np.abs(values).max(axis=1), 0.4))))
+        return (decay if decay > 1e-4 * pace else pace / 10), pace
+
+    @cached_property
+    def briskness(self) -> float:
+        """The largest relative change in one step, of a state or of the distance between two runs."""
+        values = np.concatenate([self._eigenvalues(at_end) for at_end in (False, True)])
+        scale = np.maximum(self.widths, self.simulator.scale)[:, None]
+        moves = np.nan_to_num(np.abs(np.diff(self.states, axis=0)) / scale).max(initial=0.0) / self.stride
+        return max(1e-12, float(np.abs(values - 1).max(initial=0.0)), float(moves))
+
+    def _eigenvalues(self, at_end: bool) -> NDArray[np.complex128]:
+        """Those of the Jacobian at the first or last state of a few runs, a row for each."""
+        present = np.asarray(~np.isnan(self.states[:-1]).any(axis=1))
+        runs = np.flatnonzero(present.any(axis=0))[: 8 if len(self.widths) < 30 else 1]
+        if self.diverges or not len(runs):
+            return np.zeros((0, len(self.widths)), dtype=complex)
+        steps = (present[:, runs].sum(axis=0) - 1) * at_end
+        with np.errstate(all="ignore"):
+            x, w = self.states[steps, :, runs].T, self.inputs[steps, :, runs].T
+            jacobians = np.nan_to_num(self.simulator.step.jacobians(x, w, self.widths)[:, :, : len(x)])
+        return np.linalg.eigvals(jacobians).astype(complex)
+
+
+def behaviour(
+    simulator: Simulator, monitor: Monitor, batch: Callable[[int], tuple[Array, Array]]
+) -> Behaviour:
+    """Simulate for ever longer, until the runs stop finding new ground. `batch` gives starts and inputs."""
+
+    def observed(steps: int, stride: int) -> tuple[Behaviour, bool]:
+        start, inputs = batch(steps)
+        states = simulator.follow(start, inputs, stride)
+        matters = np.arange(len(states))[:, None] < np.maximum(1, monitor.read(states).alive_for)
+        far = ~(np.abs(states) < _ASTRONOMICAL * simulator.scale[:, None]).all(axis=1)
+        states = np.where((matters & ~far)[:, None, :], states, np.nan)
+        found = Behaviour(simulator, states, inputs, bool((matters & far).any()), stride)
+        return found, found.diverges or not matters[-1].any()
+
+    found, over = observed(_HORIZONS[0], 1)
+    smooth = all(isinstance(update, Polynomial) for update in simulator.system.updates)
+    slow = not over and found.briskness < (_SLOW if smooth else _SLOW / 20)
+    if over or (not slow and _settled(found.states)):
+        return found
+    for stride in (int(0.1 / found.briskness), 1) if slow else (1,):
+        for steps in _HORIZONS[1:]:
+            found, over = observed(steps, stride)
+            if over or _settled(found.states):
+                break
+        if not found.diverges:  # Otherwise the leaps may have been too long for what the runs met later.
+            break
+    return found
+
+
+def _settled(states: Array) -> bool:
+    going = states[:, :, ~np.isnan(states[-1, 0])]
+    spread = np.ptp(_points(states), axis=1)[:, None] + 1e-300
+    if (np.ptp(_points(states[: len(states) // 2]), axis=1)[:, None] + 1e-300 < 0.96 * spread).any():
+        return False
+    third, fourth = np.array_split(going[len(going) // 2 :], 2)
+    trend = (np.abs(fourth.mean(axis=0) - third.mean(axis=0)) / spread).max(axis=0)
+    travel = (np.abs(np.diff(fourth, axis=0)).sum(axis=0) / spread).max(axis=0)
+    return bool(((trend < 0.01) | (travel > 1)).mean() > 0.6)
+
+
+def _points(states: Array) -> Array:
+    flat = states.transpose(1, 0, 2).reshape(states.shape[1], -1)
+    return np.asarray(flat[:, ~np.isnan(flat).any(axis=0)])

@@ -1,0 +1,56 @@
+"""Equilibria, by Newton's method. Simulation never finds the unstable ones, and they block certificates."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ltlcert.geometry.rounding import dyadic, from_float
+from ltlcert.kernel.arithmetic.conditions import Inequality, positive
+from ltlcert.kernel.arithmetic.interval import Box, Interval
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.search.simulate.numeric import Array, Stepper
+
+_MOST_STATES, _ITERATIONS, _GUESSES = 24, 20, 48
+
+
+def equilibria(step: Stepper, box: Box, inputs: Box) -> Array:
+    """Some different points of `box` at which the system rests under the middle of `inputs`, as columns."""
+    n = len(box)
+    if n > _MOST_STATES:
+        return np.zeros((n, 0))
+    lows, highs = np.array([[[float(side.lo)], [float(side.hi)]] for side in box]).transpose(1, 0, 2)
+    widths = np.where(highs > lows, highs - lows, 1.0)
+    x = lows + (highs - lows) * np.random.default_rng(0).random((n, _GUESSES))
+    w = np.array([float(side.middle) for side in inputs]).reshape(-1, 1).repeat(_GUESSES, axis=1)
+    with np.errstate(all="ignore"):
+        speed = np.abs((step(x, w) - x) / widths).max()
+        for _ in range(_ITERATIONS):
+            slopes = (step.jacobians(x, w, widths[:, 0])[:, :, :n] - np.eye(n)) * widths.T / widths
+            moves = np.nan_to_num((step(x, w) - x) / widths).T[:, :, None]
+            change = np.linalg.pinv(np.clip(np.nan_to_num(slopes), -1e99, 1e99), 1e-7) @ moves
+            x = np.clip(x - np.nan_to_num(change[:, :, 0].T) * widths, lows, highs)
+        x = x[:, np.abs((step(x, w) - x) / widths).max(axis=0) <= 1e-9 * speed]
+    _, firsts = np.unique(np.round((x - lows) / widths, 3), axis=1, return_index=True)
+    return x[:, np.sort(firsts)]
+
+
+def speck(point: Array, within: Box) -> Box:
+    """A box around a point known in floating point, tiny in comparison with `within`."""
+    centres, pads = map(from_float, point), (side.radius / 10**6 for side in within)
+    return tuple(Interval(centre - pad, centre + pad) for centre, pad in zip(centres, pads))
+
+
+def holds_near(region: Region, point: Array) -> bool:
+    return region.meet(Region(speck(point, region.box))) is not None
+
+
+def outside_ball(centre: Array, widths: Array, level: float) -> Inequality:
+    """About Σ ((x − centre) / width)² ≥ level, in short numbers."""
+    squares = Polynomial.constant(-dyadic(level, level / 64))
+    for v, (c, width) in enumerate(zip(centre, widths)):
+        offset = Polynomial.variable(v) - dyadic(c, width * level**0.5 / 64)
+        squares += offset * offset * dyadic(width**-2, width**-2 / 64)
+    inequality = positive(squares, strict=False)
+    assert isinstance(inequality, Inequality)
+    return inequality

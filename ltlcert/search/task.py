@@ -1,0 +1,113 @@
+"""What the strategies that work on one statement share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from ltlcert.kernel.arithmetic.conditions import inequalities
+from ltlcert.kernel.arithmetic.polynomial import ZERO
+from ltlcert.kernel.claim.system import System
+from ltlcert.kernel.proof.data import Claim, Lead, Proof, Stage, Tail, Verdict
+from ltlcert.kernel.rules.replay import Replay
+from ltlcert.search.journal import Journal
+from ltlcert.search.options import Options
+from ltlcert.search.workers import Pool
+
+if TYPE_CHECKING:
+    from ltlcert.search.refine.working_box import WorkingBox
+    from ltlcert.search.simulate.behaviour import Behaviour
+    from ltlcert.search.simulate.monitor import Monitor
+    from ltlcert.search.simulate.numeric import Array
+    from ltlcert.search.simulate.runs import Simulator
+
+
+@dataclass
+class Task:
+    """To show that the claim holds, or that the run of `replay` violates it.
+
+    Simulation is imported on first use, so that a problem which the labels alone settle never loads numpy.
+    """
+
+    claim: Claim
+    replay: Replay
+    options: Options
+    pool: Pool
+    journal: Journal
+    workings: list[WorkingBox] = field(default_factory=list)
+
+    @property
+    def system(self) -> System:
+        return self.claim.system
+
+    def proof(self, lead: Lead, tail: Tail) -> Proof:
+        run, automaton = self.replay.run, None if self.replay.certain else self.replay.automaton
+        assumed = isinstance(tail, Stage) and tail.assumed
+        verdict = Verdict.VIOLATED if run else Verdict.CONDITIONAL if assumed else Verdict.HOLDS
+        return Proof(self.claim, verdict, automaton, run, lead, tail)
+
+    @cached_property
+    def degree(self) -> int:
+        """That of the dynamics."""
+        return max(1, *(p.degree for p in self.system.polynomials))
+
+    @cached_property
+    def step_cost(self) -> float:
+        """About the seconds that one exact image of a box takes."""
+        terms = sum(
+            len(p.terms) * (1.5e-6 if p.degree <= 1 else 4e-6 * p.degree) for p in self.system.polynomials
+        )
+        tests = (
+            len(self.system.polynomials)
+            - self.system.dimension
+            + sum(1 for c in self.replay.labels for _ in inequalities(c))
+        )
+        return 1.5e-5 + terms + 1e-5 * tests
+
+    def simulation_cost(self, runs: int, steps: int) -> float:
+        """About the seconds that it takes to simulate and score a batch."""
+        work = sum(len(p.terms) for p in self.system.polynomials) + 4 * len(self.replay.automaton.edges)
+        return 2e-5 * runs + steps * (
+            2.5e-5 + 3e-6 * len(self.system.polynomials) ** 0.5 + runs * work * 4e-9
+        )
+
+    @cached_property
+    def landmarks(self) -> list[list[fmpq]]:
+        """For each state, the values at which the face of a box is likely to belong."""
+        marks = [{ZERO, *(hint[:2] if hint else ())} for hint in self.system.ranges]
+        for label in self.replay.labels:
+            for inequality in inequalities(label):
+                if inequality.axis is not None:
+                    marks[inequality.axis].add(inequality.threshold)
+        return [sorted(values) for values in marks]
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        from ltlcert.search.simulate.runs import Simulator
+
+        return Simulator(self.system)
+
+    @cached_property
+    def monitor(self) -> Monitor:
+        from ltlcert.search.simulate.monitor import Monitor
+
+        return Monitor(self.replay.automaton, self.replay.labels, self.simulator.scale)
+
+    @cached_property
+    def behaviour(self) -> Behaviour:
+        import numpy as np
+
+        from ltlcert.search.simulate.behaviour import behaviour
+
+        simulator, run = self.simulator, self.replay.run
+
+        def batch(steps: int) -> tuple[Array, Array]:
+            if run is not None:
+                return np.array([[float(c)] for c in run.initial]), simulator.inputs_of(run, steps)
+            samples = simulator.samples(64 if steps <= 1024 else 24, steps, self.options.seed, exact=False)
+            return simulator.starts(samples), simulator.inputs(samples, steps)
+
+        return behaviour(simulator, self.monitor, batch)

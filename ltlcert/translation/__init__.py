@@ -1,0 +1,1 @@
+"""Small automata for formulas. The kernel takes none on trust."""

@@ -1,0 +1,1 @@
+"""Checking proof files that may come from anyone."""

@@ -1,0 +1,102 @@
+"""Partitions, abstractions and product graphs against exact points."""
+
+import pytest
+
+from ltlcert.kernel.arithmetic.interval import closure, point_box
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
+from ltlcert.kernel.rules.abstraction import Abstraction
+from ltlcert.kernel.rules.letters import letters_of
+from ltlcert.kernel.rules.partition import Partition
+from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product, Start
+
+
+def refine(dice, partition, times):
+    for _ in range(times):
+        if leaves := partition.leaves():
+            partition.split(dice.choice(leaves), dice.inequality())
+
+
+def cell_of(dice, partition, x):
+    cells = [cell for cell in partition.leaves() if dice.contains(partition.region(cell), x)]
+    assert len(cells) <= 1
+    return cells[0] if cells else None
+
+
+def test_each_point_is_in_one_leaf_which_every_box_around_it_meets(dice):
+    for _ in range(25):
+        root = Region(dice.box())
+        partition = Partition(root)
+        refine(dice, partition, 8)
+        for _ in range(20):
+            x, box = dice.point(root.box), dice.box()
+            cell = cell_of(dice, partition, x)
+            assert cell in partition.meeting(point_box(x))
+            assert cell in partition.meeting(box) or not dice.contains(Region(box), x)
+
+
+def test_cuts_replay_only_as_a_whole_tree(dice):
+    root = Region(dice.box())
+    first, second = Partition(root), Partition(root)
+    refine(dice, first, 8)
+    assert second.replay(first.cuts())
+    assert [*map(first.region, first.leaves())] == [*map(second.region, second.leaves())]
+    assert not Partition(root).replay(first.cuts()[:-1])
+    assert not Partition(root).replay((*first.cuts(), None))
+
+
+def test_each_point_has_one_of_its_regions_letters(dice):
+    for _ in range(30):
+        region, labels = Region(dice.box()), [dice.inequality() for _ in range(dice.randint(1, 7))]
+        letters = letters_of(region, labels)
+        for x in (dice.point(region.box) for _ in range(15)):
+            bits = sum(dice.holds(label, x) << bit for bit, label in enumerate(labels))
+            assert any(not (true & ~bits or false & bits) for true, false in letters)
+
+
+def test_what_is_said_of_a_cell_is_true_of_its_points(dice):
+    for _ in range(25):
+        system, box, label = dice.system(), dice.box(), dice.inequality()
+        invariants = [dice.inequality() for _ in range(dice.randrange(2))]
+        abstraction = Abstraction(system, [label], box, system.input_box, invariants, dice.randint(1, 3))
+        for _ in range(2):  # The second round refines under the facts of the first.
+            refine(dice, abstraction.partition, 4)
+            for x in (dice.point(box) for _ in range(15)):
+                cell, y = cell_of(dice, abstraction.partition, x), dice.step(system, x)
+                assert (cell is not None) == all(dice.holds(c, x) for c in invariants)
+                if cell is None:
+                    continue
+                letter, drift = abstraction.letter(cell), abstraction.drift(cell)
+                assert not (letter.false if dice.holds(label, x) else letter.true)
+                assert any(dice.contains(Region(image), y) for image in abstraction.images(cell))
+                assert dice.contains(Region(box), y) or abstraction.escapes(cell)
+                assert cell_of(dice, abstraction.partition, y) in (None, *abstraction.successors(cell))
+                for bit, move in enumerate((y[0] - x[0], x[0] - y[0], y[1] - x[1], x[1] - y[1])):
+                    assert move >= 0 or not drift.weak >> bit & 1
+                    assert move > 0 or not drift.strict >> bit & 1
+
+
+@pytest.mark.parametrize("prune", [False, True])
+def test_runs_follow_paths(dice, prune):
+    yes, no, both = (Cube(1, 0),), (Cube(0, 1),), (Cube(1, 0), Cube(0, 1))
+    edges = (Edge(0, both, 0), Edge(0, yes, 1), Edge(1, yes, 1), Edge(1, no, 2), Edge(2, both, 2))
+    automaton = Automaton(("a",), 3, (0,), frozenset({1, 2}), edges)
+    for _ in range(15):
+        system, box, label = dice.system(), closure(dice.box()), dice.inequality()
+        abstraction = Abstraction(system, [label], box, system.input_box)
+        partition = abstraction.partition
+        refine(dice, partition, 6)
+        x = dice.point(box)
+        product = Product(abstraction, automaton, [Start(0, Region(point_box(x)))], prune, contained=False)
+        nodes = {(0, cell_of(dice, partition, x))}
+        assert nodes == {node for node, _ in product.initial}
+        for _ in range(4):
+            letter, x = (yes if dice.holds(label, x) else no)[0], dice.step(system, x)
+            cell = cell_of(dice, partition, x)
+            moves = {
+                (node, (q, ANYWHERE) if q == 2 else (EXIT, ANYWHERE) if cell is None else (q, cell))
+                for node in nodes
+                for q in automaton.possible(node[0], letter)
+            }
+            assert moves <= set(product.graph.edges)
+            nodes = {head for _, head in moves if head[1] != ANYWHERE}
