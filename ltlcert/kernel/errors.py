@@ -1,4 +1,4 @@
-"""Errors in what a user supplied, each with its place and a hint."""
+"""Errors in what a user supplied, each with its place and a hint, and the rejection of a proof."""
 
 from __future__ import annotations
 
@@ -66,6 +66,15 @@ class InputError(ValueError):
 
 class LimitError(InputError):
     """The input is past one of the limits in `limits`."""
+
+
+class Rejected(Exception):
+    """The proof does not show its claim. The message names the condition that failed."""
+
+
+def require(condition: bool, failure: str) -> None:
+    if not condition:
+        raise Rejected(failure)
 
 
 def printable(text: str) -> str:
