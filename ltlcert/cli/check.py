@@ -29,6 +29,7 @@ def check(
     formula: p.FormulaText = None,
     spec: p.Spec = None,
     automaton: p.AutomatonFile = None,
+    settings: p.Settings = None,
     timeout: p.Timeout = 60,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False,
     proof: Annotated[Path | None, Option(metavar="FILE", help="Write the proofs, for `verify`.")] = None,
@@ -66,7 +67,7 @@ def check(
 
         from ltlcert.report.text import outcome_text
 
-        claims = claims_from(model, formula, spec, automaton)
+        claims = claims_from(model, formula, spec, automaton, settings)
         with _cluster(scheduler) as executor:
             outcomes = decided(claims, options, executor, None if as_json else outcome_text)
         _write_files(outcomes, model, proof, report)
@@ -79,7 +80,11 @@ def check(
 
 
 def claims_from(
-    path: Path, formula: str | None, specs: list[str] | None, automaton: Path | None
+    path: Path,
+    formula: str | None,
+    specs: list[str] | None,
+    automaton: Path | None,
+    settings: list[str] | None = None,
 ) -> "list[Claim]":
     from ltlcert.language.claims import automaton_claim, claim_of, spec_claim
     from ltlcert.language.dyn.reader import load
@@ -87,7 +92,7 @@ def claims_from(
 
     if (formula is not None) + bool(specs) + (automaton is not None) > 1:
         raise InputError("give only one of a formula, --spec and --automaton")
-    model = load(path)
+    model = load(path, constants=p.constants_from(settings))
     if automaton is not None:
         from ltlcert.language.hoa.writer import read_hoa
 

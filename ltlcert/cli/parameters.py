@@ -1,9 +1,13 @@
 """Arguments and options that several commands share."""
 
+import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
+from unicodedata import normalize
 
 from typer import Argument, Option
+
+from ltlcert.kernel.errors import InputError
 
 ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A .dyn file.", show_default=False)]
 FormulaText = Annotated[
@@ -15,6 +19,9 @@ AutomatonFile = Annotated[
     Option(
         "--automaton", metavar="FILE.hoa", help="An automaton of the bad behaviours, in place of a formula."
     ),
+]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Replace a const. May be repeated.")
 ]
 Timeout = Annotated[float, Option(metavar="SECONDS", help="The time limit for each spec.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the simulation.")]
@@ -36,3 +43,30 @@ Rule = Annotated[
 Degree = Annotated[int | None, Option(metavar="D", help="The degree of certificates.")]
 Levels = Annotated[int | None, Option("-k", metavar="K", help="Certificates have the levels 0 to K.")]
 Gamma = Annotated[str | None, Option(metavar="G", help="The γ of every step condition.")]
+
+
+def constants_from(settings: list[str] | None) -> dict[str, Any]:
+    """The `constants` of `load`, from the texts of `--set`. A vector or a matrix is in square brackets."""
+    constants = {}
+    for setting in settings or ():
+        name, sign, text = map(str.strip, normalize("NFC", setting).partition("="))
+        if not (name and sign and text):
+            raise InputError(f"--set: '{setting[:60]}' is not of the form NAME=VALUE")
+        if name in constants:
+            raise InputError(f"--set: '{name}' is given twice")
+        try:
+            constants[name] = _value(text)
+        except InputError as error:
+            hint = "write a number such as 0.5 or 1/3, or a vector such as [1, 2]"
+            raise InputError(f"--set: {name}: {error.cause}", hint=hint) from None
+    return constants
+
+
+def _value(text: str) -> Any:
+    from ltlcert.language.dyn.numerals import exact
+
+    if rows := re.fullmatch(r"\[\s*\[(.*)\]\s*\]", text):
+        return [[exact(entry) for entry in row.split(",")] for row in re.split(r"\]\s*,\s*\[", rows[1])]
+    if entries := re.fullmatch(r"\[(.*)\]", text):
+        return [exact(entry) for entry in entries[1].split(",")]
+    return exact(text)
