@@ -10,15 +10,17 @@ from flint import fmpq, fmpq_poly
 
 from ltlcert.geometry.bounding import initial_regions
 from ltlcert.geometry.equations import Equations, Point, along, between
+from ltlcert.geometry.rounding import shortest_between
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality
-from ltlcert.kernel.arithmetic.interval import Interval, with_side
+from ltlcert.kernel.arithmetic.interval import Interval, point_box, with_side
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System
 
 _BITS = 20  # of a random fraction, and of the distance from a curved or open boundary
 _PATIENCE = 60  # random candidates in a row that give no new point
-_DIVES = 40
+_DIVES = 40  # attempts to find one point of a thin region
+_INWARD = (fmpq(1, 10**5), fmpq(1, 10**3), fmpq(1, 10))  # the shares by which a point outside is moved
 
 
 def holds_at(condition: Condition, point: Sequence[fmpq]) -> bool:
@@ -40,6 +42,8 @@ def initial_points(system: System, count: int, seed: int) -> list[Point]:
     regions = initial_regions(system)
     random, share = Random(seed), max(2, count // (5 * len(regions)))
     streams = [_Sampler(region, random).points(share) for region in regions]
+    if system.nodes_read([system.initial]):
+        streams = [_true_starts(system, *pair, count) for pair in zip(regions, streams)]
     found: dict[tuple[int, ...], Point] = {}
     while streams and len(found) < count:
         stream = streams.pop(0)
@@ -47,6 +51,28 @@ def initial_points(system: System, count: int, seed: int) -> list[Point]:
             found.setdefault(_key(point), point)
             streams.append(stream)
     return list(found.values())
+
+
+def is_start(system: System, point: Point) -> bool:
+    """True only if the point is in the initial set."""
+    if system.nodes_read([system.initial]):
+        return system.starts_in(Region(point_box(point)))
+    return holds_at(system.initial, point)
+
+
+def _true_starts(system: System, region: Region, points: Iterator[Point], count: int) -> Iterator[Point]:
+    """Where the initial set reads nodes, `region` is only around it: move each point a little way inward."""
+    for point in islice(points, _PATIENCE + 4 * count):
+        inward = (tuple(_inward(c, side, share) for c, side in zip(point, region.box)) for share in _INWARD)
+        yield from islice((p for p in inward if is_start(system, p)), 1)
+
+
+def _inward(value: fmpq, side: Interval, share: fmpq) -> fmpq:
+    """A short number at most `share` of the way from the value to the middle of the side."""
+    if value.q.bit_length() <= _BITS and share == _INWARD[0]:
+        return value
+    gap = share * (side.middle - value or side.radius)
+    return shortest_between(*sorted((value + gap / 16, value + gap)))
 
 
 class _Sampler:

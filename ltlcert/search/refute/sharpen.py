@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ltlcert.geometry.points import holds_at
+from ltlcert.geometry.points import is_start
 from ltlcert.geometry.rounding import from_float
 from ltlcert.search.simulate.monitor import Monitor, deciding
 from ltlcert.search.simulate.numeric import Array
@@ -38,7 +38,7 @@ def neighbours(
         point = tuple(
             s.lo + from_float(share) * (s.hi - s.lo) for s, share in zip(simulator.start_box, shares)
         )
-        if not start_move.any() or not holds_at(simulator.system.initial, point):
+        if not start_move.any() or not is_start(simulator.system, point):
             point = sample.initial
         if input_move.any():
             found.append(Sample(point, levels[:0], np.round(np.clip(levels + input_move, 0, 1) * 256) / 256))
@@ -65,9 +65,7 @@ def _gradient(
         slope = (monitor.gauge(nudged)[label] - robustness[label, step]) / simulator.scale
         slope *= np.sign(robustness[label, step]) * np.sign(score)
         first = max(0, step - 2_000_000 // (n * n))
-        jacobians = simulator.step.jacobians(
-            states[first:step, :, 0].T, inputs[first:step].T, simulator.scale
-        )
+        jacobians = simulator.step.jacobians(states[first:step, :, 0].T, inputs[first:step].T)
         for t in reversed(range(first, step)):
             both = slope @ jacobians[t - first]
             slope, by_input[t] = both[:n] / (np.abs(both[:n]).max() or 1.0), both[n:]

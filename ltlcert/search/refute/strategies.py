@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq
 
-from ltlcert.geometry.points import holds_at
+from ltlcert.geometry.points import is_start
 from ltlcert.kernel import limits
 from ltlcert.search.refute.confirmation import TIE, Confirmation
 from ltlcert.search.refute.sharpen import neighbours
@@ -105,6 +105,6 @@ class Refuter:
         steady = np.full((1, len(system.inputs)), 0.5)
         for column in equilibria(self.simulator.step, self.simulator.start_box, system.input_box).T:
             point = tuple(fmpq(*Fraction(x).limit_denominator(10_000).as_integer_ratio()) for x in column)
-            if holds_at(system.initial, point):
+            if is_start(system, point):
                 found.append(Sample(point, steady[:0], steady))
         return found

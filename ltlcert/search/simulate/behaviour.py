@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from ltlcert.geometry.rounding import from_float
 from ltlcert.kernel.arithmetic.interval import Box, Interval
-from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.search.simulate.monitor import Monitor
 from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.simulate.runs import Simulator, period_of
@@ -101,7 +100,7 @@ class Behaviour:
         steps = (present[:, runs].sum(axis=0) - 1) * at_end
         with np.errstate(all="ignore"):
             x, w = self.states[steps, :, runs].T, self.inputs[steps, :, runs].T
-            jacobians = np.nan_to_num(self.simulator.step.jacobians(x, w, self.widths)[:, :, : len(x)])
+            jacobians = np.nan_to_num(self.simulator.step.jacobians(x, w)[:, :, : len(x)])
         return np.linalg.eigvals(jacobians).astype(complex)
 
 
@@ -114,13 +113,18 @@ def behaviour(
         start, inputs = batch(steps)
         states = simulator.follow(start, inputs, stride)
         matters = np.arange(len(states))[:, None] < np.maximum(1, monitor.read(states).alive_for)
-        far = ~(np.abs(states) < _ASTRONOMICAL * simulator.scale[:, None]).all(axis=1)
+        far = (np.abs(states) >= _ASTRONOMICAL * simulator.scale[:, None]).any(axis=1)
+        lost = np.isnan(states[:, 0])
+        if simulator.step.partial:  # Such a run has ended at an undefined step, unless it was far already.
+            matters &= ~lost
+        far |= lost
         states = np.where((matters & ~far)[:, None, :], states, np.nan)
         found = Behaviour(simulator, states, inputs, bool((matters & far).any()), stride)
         return found, found.diverges or not matters[-1].any()
 
     found, over = observed(_HORIZONS[0], 1)
-    smooth = all(isinstance(update, Polynomial) for update in simulator.system.updates)
+    system = simulator.system
+    smooth = not system.tests and not any(node.function.name == "floor" for node in system.nodes)
     slow = not over and found.briskness < (_SLOW if smooth else _SLOW / 20)
     if over or (not slow and _settled(found.states)):
         return found

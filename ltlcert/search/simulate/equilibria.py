@@ -26,7 +26,7 @@ def equilibria(step: Stepper, box: Box, inputs: Box) -> Array:
     with np.errstate(all="ignore"):
         speed = np.abs((step(x, w) - x) / widths).max()
         for _ in range(_ITERATIONS):
-            slopes = (step.jacobians(x, w, widths[:, 0])[:, :, :n] - np.eye(n)) * widths.T / widths
+            slopes = (step.jacobians(x, w)[:, :, :n] - np.eye(n)) * widths.T / widths
             moves = np.nan_to_num((step(x, w) - x) / widths).T[:, :, None]
             change = np.linalg.pinv(np.clip(np.nan_to_num(slopes), -1e99, 1e99), 1e-7) @ moves
             x = np.clip(x - np.nan_to_num(change[:, :, 0].T) * widths, lows, highs)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ltlcert.kernel.arithmetic.conditions import Condition
 from ltlcert.kernel.claim.automaton import Automaton, Cube
+from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
 from ltlcert.search.simulate.numeric import Array, Gauge
 
@@ -32,8 +33,10 @@ class Reading(NamedTuple):
 
 
 class Monitor:
-    def __init__(self, automaton: Automaton, labels: Sequence[Condition], scale: Array) -> None:
-        self.automaton, self.gauge = automaton, Gauge(labels, scale)
+    def __init__(
+        self, automaton: Automaton, labels: Sequence[Condition], scale: Array, system: System | None = None
+    ) -> None:
+        self.automaton, self.gauge = automaton, Gauge(labels, scale, system)
         edges = sorted(automaton.edges, key=lambda edge: edge.target)
         self._guards = {guard: i for i, guard in enumerate(dict.fromkeys(edge.guard for edge in edges))}
         self._guard_of = np.array([self._guards[edge.guard] for edge in edges], dtype=int)

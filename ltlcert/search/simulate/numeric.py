@@ -2,105 +2,146 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, inequalities
-from ltlcert.kernel.arithmetic.piecewise import Expression
-from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.conditions import Condition
 from ltlcert.kernel.claim.system import System
+from ltlcert.search.simulate.formulas import Array, Evaluator, Formulas, Indices, variables_of
+from ltlcert.search.simulate.functions import FloatFunction, float_function
 
-Array = NDArray[np.float64]
+__all__ = ["Array", "Evaluator", "Gauge", "Nodes", "Stepper"]
 
-_TINY = 1e-300
+_MOST_NUMBERS = 2_000_000  # in one array of derivatives; more columns are taken in turns
 
 
-class Evaluator:
-    """Many polynomials, as one matrix times the monomials that they share."""
+class _Layer(NamedTuple):
+    """Nodes that do not read one another. Those of one function are neighbours in `arguments`."""
 
-    def __init__(self, polynomials: Iterable[Polynomial]) -> None:
-        self.rows = {p: row for row, p in enumerate(dict.fromkeys(polynomials))}
-        needed = {m[:end] for p in self.rows for m in p.terms for end in range(len(m) + 1)} | {()}
-        index = {m: i for i, m in enumerate(sorted(needed, key=lambda m: (len(m), m)))}
-        self._layers = []
-        for _, group in groupby(list(index)[1:], key=len):
-            layer = list(group)
-            own = slice(index[layer[0]], index[layer[-1]] + 1)
-            self._layers.append(
-                (own, np.array([index[m[:-1]] for m in layer]), np.array([m[-1] for m in layer]))
-            )
-        self.matrix = np.zeros((len(self.rows), len(index)))
-        for p, row in self.rows.items():
-            for monomial, c in p.terms.items():
-                self.matrix[row, index[monomial]] = float(c)
+    arguments: Formulas
+    groups: list[tuple[FloatFunction, slice, Indices]]
 
-    def monomials(self, z: Array) -> Array:
-        values = np.empty((self.matrix.shape[1], z.shape[1]))
-        values[0] = 1.0
-        for own, parents, factors in self._layers:
-            values[own] = z[factors] if own.start == 1 else values[parents] * z[factors]
-        return values
 
-    def __call__(self, z: Array) -> Array:
-        return self.matrix @ self.monomials(z)
+class Nodes:
+    """The values of a system's nodes, a layer at a time: of all, or only of those that `wanted` needs."""
+
+    def __init__(self, system: System, wanted: Iterable[int] | None = None) -> None:
+        first, self.size = system.first_node, system.first_node + len(system.nodes)
+        needed = set(range(self.size) if wanted is None else wanted)
+        reads: dict[int, set[int]] = {}
+        for v in reversed(range(first, self.size)):
+            if v in needed:
+                reads[v] = variables_of([system.nodes[v - first].argument])
+                needed |= reads[v]
+        depths: dict[int, int] = {}
+        members = defaultdict(list)
+        for v in sorted(reads):
+            depths[v] = 1 + max((depths.get(u, 0) for u in reads[v]), default=0)
+            members[depths[v]].append(v - first)
+        self._layers = [_layer(system, members[depth]) for depth in sorted(members)]
+
+    def __call__(self, *known: Array) -> Array:
+        """All the variables, from the states and perhaps the inputs. An undefined node is NaN."""
+        z = np.concatenate(known) if len(known) > 1 else known[0]
+        if not self._layers:
+            return z
+        z = np.concatenate([z, np.zeros((self.size - len(z), z.shape[1]))])
+        for arguments, groups in self._layers:
+            a = arguments(z)
+            for function, rows, variables in groups:
+                z[variables] = function.value(a[rows])
+        return z
+
+    def tangents(self, z: Array, directions: int) -> Array:
+        """∂z/∂(the first variables), with the shape (variable, column, direction)."""
+        dz = np.repeat(np.eye(len(z), directions)[:, None, :], z.shape[1], axis=1)
+        for arguments, groups in self._layers:
+            a, da = arguments(z), arguments.tangents(z, dz)
+            for function, rows, variables in groups:
+                dz[variables] = (
+                    np.nan_to_num(function.slope(a[rows]), posinf=0, neginf=0)[..., None] * da[rows]
+                )
+        return dz
+
+    def arguments(self, z: Array) -> Array:
+        """Each node's argument, in the row of its variable."""
+        found = np.zeros_like(z)
+        for arguments, groups in self._layers:
+            a = arguments(z)
+            for _, rows, variables in groups:
+                found[variables] = a[rows]
+        return found
+
+
+def _layer(system: System, members: list[int]) -> _Layer:
+    nodes, groups, start = system.nodes, [], 0
+    members = sorted(members, key=lambda i: (nodes[i].function.name, nodes[i].function.exponent))
+    for function, group in groupby(members, key=lambda i: nodes[i].function):
+        variables = system.first_node + np.array(list(group))
+        groups.append((float_function(function), slice(start, start + len(variables)), variables))
+        start += len(variables)
+    return _Layer(Formulas([nodes[i].argument for i in members]), groups)
 
 
 class Stepper:
-    """x' = f(x, w)."""
+    """x' = f(x, w). After an undefined step every state is NaN."""
 
     def __init__(self, system: System) -> None:
-        self.system = system
-        pieces = list(system.polynomials)
-        tests = [inequality.slack for test in system.tests for inequality in inequalities(test)]
-        self._evaluate = Evaluator(pieces + tests)
-        self._plain = None if tests else np.array([self._evaluate.rows[p] for p in pieces])
+        self.system, self.nodes, self.updates = system, Nodes(system), Formulas(system.updates)
+        self.partial = [i for i, node in enumerate(system.nodes) if float_function(node.function).room]
+        """The nodes that can be undefined."""
+        self._partial_rows = system.first_node + np.array(self.partial, dtype=int)
 
     def __call__(self, x: Array, w: Array) -> Array:
-        values = self._evaluate(np.concatenate([x, w]) if len(w) else x)
-        if self._plain is not None:
-            return values[self._plain]
-        return np.array([self._select(update, values) for update in self.system.updates])
+        z = self.nodes(x, w) if len(w) else self.nodes(x)
+        following = self.updates(z)
+        if self.partial:
+            following[:, np.isnan(z[self._partial_rows].sum(axis=0))] = np.nan
+        return following
 
-    def jacobians(self, x: Array, w: Array, scale: Array) -> Array:
-        """∂f/∂(x, w) at each column, by differences, with the shape (column, state, variable)."""
-        n, z = len(x), np.concatenate([x, w])
-        widths = [float(side.radius) or 1.0 for side in self.system.input_box]
-        nudges = 1e-7 * np.concatenate([scale, widths])
-        moved = (z[:, :, None] + np.diag(nudges)[:, None, :]).reshape(len(z), -1)
-        change = self(moved[:n], moved[n:]).reshape(n, z.shape[1], len(z)) - self(x, w)[:, :, None]
-        return np.asarray((change / nudges).transpose(1, 0, 2))
-
-    def _select(self, expression: Expression, values: Array) -> Array:
-        if isinstance(expression, Polynomial):
-            return np.asarray(values[self._evaluate.rows[expression]])
-        test = _robustness(expression.test, self._evaluate, values) > 0
-        return np.where(
-            test, self._select(expression.then, values), self._select(expression.otherwise, values)
-        )
+    def jacobians(self, x: Array, w: Array) -> Array:
+        """∂f/∂(x, w) on the branch taken at each column, with the shape (column, state, variable)."""
+        directions = self.system.first_node
+        found = np.empty((x.shape[1], len(x), directions))
+        rows = max(self.nodes.size, *self.updates.leaves.matrix.shape)
+        share = max(1, _MOST_NUMBERS // (rows * directions))
+        for first in range(0, x.shape[1], share):
+            z = self.nodes(x[:, first : first + share], w[:, first : first + share])
+            slopes = self.updates.tangents(z, self.nodes.tangents(z, directions))
+            found[first : first + share] = slopes.transpose(1, 0, 2)
+        return found
 
 
 class Gauge:
-    """How robustly conditions hold: positive where they do, negative where they don't."""
+    """How robustly conditions hold: positive where they do, negative where they don't.
 
-    def __init__(self, conditions: Sequence[Condition], scale: Array) -> None:
-        self.conditions = conditions
-        self._evaluate = Evaluator(i.slack for condition in conditions for i in inequalities(condition))
-        sizes = np.abs(self._evaluate.matrix[:, 1:]) @ self._evaluate.monomials(scale[:, None])[1:]
-        self._evaluate.matrix /= 2.0 ** np.round(np.log2(sizes))  # A power of two keeps a tie a tie.
+    Conditions that read nodes need the `system`. They are NaN where such a node is undefined.
+    """
+
+    def __init__(self, conditions: Sequence[Condition], scale: Array, system: System | None = None) -> None:
+        self.conditions, self._formulas = conditions, Formulas(conditions)
+        self._nodes = Nodes(system, variables_of(conditions)) if system and system.nodes else None
+        with np.errstate(all="ignore"):
+            usual = np.abs(self._lifted(scale[:, None]))
+        usual[len(scale) :][~(usual[len(scale) :] > 1e-9 * scale.min())] = 1.0
+        leaves = self._formulas.leaves
+        sizes = np.abs(leaves.matrix[:, 1:]) @ leaves.monomials(usual)[1:]
+        # A power of two keeps a tie a tie.
+        leaves.matrix /= 2.0 ** np.round(np.log2(np.where(sizes > 0, sizes, 1.0)))
 
     def __call__(self, x: Array) -> Array:
-        values = self._evaluate(x)
-        rows = [_robustness(condition, self._evaluate, values) for condition in self.conditions]
-        return np.array(rows).reshape(len(rows), x.shape[1])
+        return self._formulas(self._lifted(x))
 
+    def gradients(self, x: Array) -> Array:
+        """∂(robustness)/∂x, with the shape (condition, column, state)."""
+        z = self._lifted(x)
+        if self._nodes:
+            return self._formulas.tangents(z, self._nodes.tangents(z, len(x)))
+        return self._formulas.tangents(z, np.repeat(np.eye(len(x))[:, None, :], x.shape[1], axis=1))
 
-def _robustness(condition: Condition, evaluator: Evaluator, values: Array) -> Array:
-    if isinstance(condition, Inequality):
-        return np.asarray(values[evaluator.rows[condition.slack]] + (-_TINY if condition.strict else _TINY))
-    if not condition.parts:
-        return np.full(values.shape[1], np.inf if condition.every else -np.inf)
-    own = [_robustness(part, evaluator, values) for part in condition.parts]
-    return np.asarray(np.min(own, axis=0) if condition.every else np.max(own, axis=0))
+    def _lifted(self, x: Array) -> Array:
+        return self._nodes(x) if self._nodes else x

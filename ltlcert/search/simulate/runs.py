@@ -19,7 +19,8 @@ from ltlcert.search.simulate.numeric import Array, Stepper
 
 _SNAP_STEPS, _SNAP_PERIOD = 12, 4
 _FAR = 1e20  # A run that diverges is held at this multiple of the usual size, where labels still make sense.
-_MOST_NUMBERS = 4_000_000
+_MOST_NUMBERS = 4_000_000  # in the states of one batch
+_LEVELS = 2**16  # A level is a multiple of one over this, so that exact inputs are short.
 
 
 class Sample(NamedTuple):
@@ -44,6 +45,12 @@ class Simulator:
         """Each state's usual magnitude."""
         self._lows = np.array([float(side.lo) for side in system.input_box])
         self._widths = np.array([float(side.hi - side.lo) for side in system.input_box])
+        finite = {f.variable: len(f.names) for f in system.notation.finite}
+        self.counts = np.array([finite.get(name, finite.get(name.rstrip("'"), 0)) for name in system.inputs])
+        """For each input, how many values it has, or 0 if it is real."""
+        self.choices = [np.array([0, *(np.arange(1, k - 1) + 0.5) / k, 1]) for k in self.counts]
+        """For each input, a level for each of its values, or its two ends."""
+        self.choices = [np.round(levels * _LEVELS) / _LEVELS for levels in self.choices]
 
     def samples(self, count: int, steps: int, seed: int, exact: bool = True) -> list[Sample]:
         """Up to `count` samples, the plainest first: corners under constant inputs, then ever odder ones.
@@ -63,7 +70,7 @@ class Simulator:
             Sample(point, np.zeros((0, m)), loop) for point in points[: max(1, count // 8)] for loop in steady
         ]
         varied = islice(cycle(points[: max(1, count // 2)]), max(0, count - len(plain)))
-        return plain + [Sample(point, *_random_signal(rng, m, steps)) for point in varied]
+        return plain + [Sample(point, *self._random_signal(rng, steps)) for point in varied]
 
     def inputs(self, samples: Sequence[Sample], steps: int) -> Array:
         """The inputs' values, with the shape (step, input, run)."""
@@ -113,6 +120,15 @@ class Simulator:
             return Run(sample.initial, points(sample.prefix), points(sample.loop))
         inputs = points(sample.levels(max(1, steps)))
         return Run(sample.initial, inputs, inputs[-1:])
+
+    def _random_signal(self, rng: np.random.Generator, steps: int) -> tuple[Array, Array]:
+        """A finite input's values have no order, so it switches among all of them."""
+        signal = _random_signal(rng, len(self._lows), steps)
+        for levels in signal:
+            for i in np.flatnonzero(self.counts > 2):
+                spells = np.cumsum(np.diff(levels[:, i], prepend=levels[:1, i]) != 0)
+                levels[:, i] = rng.choice(self.choices[i], size=len(levels))[spells]
+        return signal
 
     def _leap(self, x: Array, w: Array, stride: int) -> Array:
         """Many small steps at once, by the Runge–Kutta rule on the field of displacements."""
