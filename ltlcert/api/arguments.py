@@ -21,6 +21,15 @@ def require(name: str, value: object, kinds: tuple[type, ...], wanted: str) -> N
         raise InputError(f"{name} must be {wanted}, not {type(value).__name__}")
 
 
+def require_page(path: str | os.PathLike[str]) -> None:
+    """A report is HTML, and another suffix promises what it is not. A device such as /dev/stdout has none."""
+    require("a report's path", path, PATH, "a string or a path")
+    stem, suffix = os.path.splitext(path)
+    if suffix.lower() not in (".html", ".htm") and (os.path.isfile(path) or not os.path.exists(path)):
+        cause = f"{os.fspath(path)}: a report is a web page, so its name must end in .html"
+        raise InputError(cause, hint=f"write {stem}.html")
+
+
 def seconds(timeout: Any) -> float:
     require("timeout", timeout, (Real,), "a number of seconds")
     if not timeout > 0:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import networkx as nx
 
 from ltlcert.api import stages
+from ltlcert.api.arguments import require_page
 from ltlcert.api.automata import Automaton
 from ltlcert.api.proofs import Proof
 from ltlcert.geometry.bounding import initial_regions
@@ -124,6 +125,7 @@ class Result:
         """Write a self-contained HTML page."""
         from ltlcert.report.page import report_html
 
+        require_page(path)
         write_atomically(path, report_html([self._outcome], self._model_name))
 
     def __bool__(self) -> NoReturn:

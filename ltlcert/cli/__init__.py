@@ -6,6 +6,8 @@ import gc
 import os
 import sys
 
+from ltlcert.cli.spelling import SPELL_OUT
+
 OUR_FAULT, INTERRUPTED = 70, 130
 
 
@@ -16,7 +18,7 @@ def main() -> None:
     gc.set_threshold(100_000, 20, 100)  # Imports and graphs make many objects, and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=SPELL_OUT)
     try:
         from ltlcert.cli.app import app
 

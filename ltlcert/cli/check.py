@@ -2,8 +2,8 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -62,13 +62,17 @@ def check(
         shape = {"template": template, "rule": rule, "degree": degree, "k": k, "gamma": gamma}
         options = options_from({"timeout": timeout, "jobs": jobs, "seed": seed, **search, **shape})
         check_destinations([proof, report], [model, automaton])
+        if report:
+            from ltlcert.api.arguments import require_page
+
+            require_page(report)
         if options.needs_solver and scheduler is None:
             Pool(jobs).prepare(options.back_end)
 
         from ltlcert.report.text import outcome_text
 
         claims = claims_from(model, formula, spec, automaton, settings)
-        with _cluster(scheduler) as executor:
+        with _cluster(scheduler, timeout) as executor:
             outcomes = decided(claims, options, executor, None if as_json else outcome_text)
         _write_files(outcomes, model, proof, report)
         if as_json:
@@ -146,18 +150,9 @@ def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, rep
         write_atomically(report, report_html(outcomes, model.name, source))
 
 
-@contextmanager
-def _cluster(address: str | None) -> "Iterator[Executor | None]":
+def _cluster(address: str | None, timeout: float) -> "AbstractContextManager[Executor | None]":
     if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask", hint="install ltlcert with its extra `dask`") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)
+        return nullcontext()
+    from ltlcert.cli.cluster import cluster_at
+
+    return cluster_at(address, timeout)

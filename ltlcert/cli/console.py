@@ -30,6 +30,13 @@ def show(text: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def show_file(text: str) -> None:
+    """Print what a program will read. Into a file or a pipe it is UTF-8, so that names stay as they are."""
+    if not sys.stdout.isatty() and hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    show(text)
+
+
 @contextmanager
 def guarded(as_json: bool = False) -> Iterator[None]:
     """Turn bad input into its message and exit code 2. Typer would give some other errors the code 1."""

@@ -21,6 +21,10 @@ from ltlcert.search.workers import Pool
 _WORTH_WORKERS = 2.0  # Seconds that the remaining claims must be expected to take.
 
 
+class Abandoned(Exception):
+    """An executor will not run a task. The message says why."""
+
+
 def decide_all(
     claims: Sequence[Claim],
     options: Options,
@@ -51,7 +55,7 @@ def _gathered(
     options: Options,
     progress: Callable[[str], None] | None,
 ) -> Iterator[Outcome]:
-    futures = [submit(decide, claim, replace(options, jobs=1)) for claim in claims]
+    futures = [_submitted(submit, claim, replace(options, jobs=1)) for claim in claims]
     try:
         for done, (claim, future) in enumerate(zip(claims, futures)):
             if progress is not None:
@@ -61,11 +65,22 @@ def _gathered(
             except InputError:
                 raise
             except Exception as error:  # One lost worker costs one answer.
-                outcome = Outcome(claim, options, Journal(notes=[f"the worker failed: {error!r}"]))
+                cause = str(error) if isinstance(error, Abandoned) else f"the worker failed: {error!r}"
+                outcome = Outcome(claim, options, Journal(notes=[cause]))
             yield _rechecked(outcome, claim, options)
     finally:
         for future in futures:
             future.cancel()
+
+
+def _submitted(submit: Callable[..., Future[Outcome]], claim: Claim, options: Options) -> Future[Outcome]:
+    """An executor that breaks while it takes the tasks still has the answers to the earlier ones."""
+    try:
+        return submit(decide, claim, options)
+    except Exception as error:
+        failed: Future[Outcome] = Future()
+        failed.set_exception(Abandoned(f"the executor did not take the task: {error!r}"))
+        return failed
 
 
 def _rechecked(outcome: Outcome, claim: Claim, options: Options) -> Outcome:

@@ -176,6 +176,12 @@ def test_an_error_has_its_place_and_a_hint(check):
         (["--report", "other.dyn"], "would replace"),
         (["--proof", "same", "--report", "./same"], "would replace"),
         (["--proof", "."], "a folder"),
+        (["--report", "report.pdf"], "write report.html"),
+        (["--report", "report"], "must end in .html"),
+        (["--set", "gain"], "NAME=VALUE"),
+        (["--set", "gain=high"], "gain: 'high' is not"),
+        (["--set", "gain=1", "--set", "gain=2"], "twice"),
+        (["--set", "gain=1"], "no constant 'gain'"),
         (["--proof", "missing/proof.json"], "no folder"),
     ],
 )
@@ -184,6 +190,12 @@ def test_bad_input_is_refused_before_any_work(check, arguments, message):
     assert (done.code, done.json["results"], done.json["error"]["line"]) == (2, [], None)
     assert message in done.err
     assert os.listdir() == ["m.dyn"] and Path("m.dyn").read_text() == HALVING
+
+
+@pytest.mark.parametrize(("gain", "code"), [("1/3", 0), ("1.5", 1)])
+def test_set_replaces_a_constant(check, gain, code):
+    model = "const gain = 1\n" + HALVING.replace("x/2", "gain*x")
+    assert check("X low", "--set", f"gain = {gain}", model=model).code == code
 
 
 def test_a_model_with_no_spec_does_not_pass(check):

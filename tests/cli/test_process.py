@@ -12,6 +12,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from ltlcert.cli.spelling import SPELL_OUT
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LTLCERT = [sys.executable, "-m", "ltlcert"]
 EASY = ["check", EXAMPLES / "two_rooms.dyn", "a U G c"]
@@ -31,6 +33,18 @@ def test_easy_commands_import_nothing_heavy_and_keep_a_piped_stderr_empty(argume
     modules = set(done.stdout.splitlines()[-1].split())
     assert (done.returncode, done.stderr) == (0, "") and "typer" in modules
     assert modules & {"cvxpy", "scipy", "sympy", "matplotlib", "distributed", *also} == set()
+
+
+def test_a_console_without_greek_gets_it_spelt_out(tmp_path):
+    (model := tmp_path / "m.dyn").write_text("state θé\ninit θé == 1\nθé' = θé + 1", "utf-8")
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run([*LTLCERT, "check", model, "G θé <= 2"], capture_output=True, env=environment)
+    text = done.stdout.decode("cp1252")
+    assert "from thetaé = 1" in text and "<- fails here" in text and "\\" not in text
+
+
+def test_signs_are_spelt_out():
+    assert "Δx₁ ≤ 10⁻¹² ω".encode("ascii", SPELL_OUT) == b"Deltax1 <= 10^-12 omega"
 
 
 @posix
