@@ -26,7 +26,7 @@ def cluster_at(address: str, timeout: float) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask", hint="install ltlcert with its extra `dask`") from None
-    with _muted("distributed", "tornado", "asyncio"):
+    with _muted():
         try:
             client = Client(address, timeout=_ANSWER_SECONDS, set_as_default=False)
         except Exception as error:  # Dask has no common class for what an address or a handshake can raise.
@@ -107,16 +107,13 @@ def _unreachable(address: str, error: Exception) -> InputError:
 
 
 @contextmanager
-def _muted(*names: str) -> Iterator[None]:
-    """These loggers print tracebacks of failures that we report in a line."""
-    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
-    for logger in levels:
-        logger.setLevel(logging.CRITICAL + 1)
+def _muted() -> Iterator[None]:
+    """Dask logs tracebacks of the failures that we report in a line."""
+    logging.disable()
     try:
         yield
     finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
+        logging.disable(logging.NOTSET)
 
 
 def _tell(message: str) -> None:
