@@ -11,20 +11,22 @@ from ltlcert.kernel.claim.formula import negate
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.proof.checker import Findings, Rejected, check_proof
-from ltlcert.kernel.proof.data import Claim, Lead, Proof, Stage, Verdict
+from ltlcert.kernel.proof.data import Claim, Proof, Stage, Verdict
 from ltlcert.kernel.rules.replay import Replay
 from ltlcert.search.certify.solving import require_solver
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options
 from ltlcert.search.outcome import Outcome
-from ltlcert.search.schedule.strategies import proving
-from ltlcert.search.schedule.turns import Fork, Strategy, take_turns
+from ltlcert.search.schedule.strategies import for_a_claim, shares, solver_delay
+from ltlcert.search.schedule.traits import traits_of
+from ltlcert.search.schedule.turns import take_turns
 from ltlcert.search.task import Task
 from ltlcert.search.vacuity import add_warnings
 from ltlcert.search.workers import Pool
 from ltlcert.translation.translate import resolve_translator, translate
 
-_SOLVER_LIKELY = 0.12  # Estimated seconds after which a worker starts to import the solver.
+_SOLVER_NOTICE = 0.13  # Estimated seconds before its first use at which a worker starts to import the solver.
+_AFTER_BREAKDOWN = 2.0  # Estimated seconds to go on looking for a violation once a run is undefined.
 _AFTER_DIVERGENCE = 4.0  # Estimated seconds to go on past `conditional` when runs were seen to diverge.
 
 
@@ -40,7 +42,7 @@ def decide(claim: Claim, options: Options, progress: Callable[[str], None] | Non
             _search(Task(claim, replay, options, pool, outcome.journal), outcome)
     except OutOfTime:
         outcome.timed_out = True
-    if outcome.verdict is Verdict.CONDITIONAL and outcome.journal.suspect:
+    if outcome.verdict is Verdict.CONDITIONAL and (outcome.journal.suspect or outcome.journal.undefined):
         outcome.proof = outcome.findings = None  # A run that looks bad matters more than an assumption.
     with outcome.journal.stage("warnings"):
         add_warnings(outcome)
@@ -49,17 +51,23 @@ def decide(claim: Claim, options: Options, progress: Callable[[str], None] | Non
 
 
 def _search(task: Task, outcome: Outcome) -> None:
-    strategies = [Fork("graph", proving(task, Lead())), Fork("simulation", _refuting(task), delay=1e-3)]
-    for event in take_turns(strategies, task.journal):
+    solver_likely = solver_delay(traits_of(task)) - _SOLVER_NOTICE
+    defined_until = 0.0
+    for event in take_turns(for_a_claim(task), task.journal, shares(task)):
         if isinstance(event, Proof):
             if _improves(task, event, outcome.proof) and (findings := _checked(event, task.journal)):
                 outcome.proof, outcome.findings = event, findings
                 if event.verdict is not Verdict.CONDITIONAL:
                     return
+        elif task.journal.cannot_hold:
+            if event > defined_until + _AFTER_BREAKDOWN:
+                return
         elif outcome.proof and event > _AFTER_DIVERGENCE and task.behaviour.diverges:
             return
-        elif task.options.certifies and event > _SOLVER_LIKELY:
-            task.pool.prepare(task.options.back_end)
+        else:
+            defined_until = event
+            if task.options.certifies and event > solver_likely:
+                task.pool.prepare(task.options.back_end)
 
 
 def _bad_words(outcome: Outcome) -> Automaton:
@@ -73,14 +81,8 @@ def _bad_words(outcome: Outcome) -> Automaton:
 def _check_solver(options: Options, pool: Pool) -> None:
     if options.needs_solver:
         pool.prepare(options.back_end)
-    if options.solver and options.solver not in ("CLARABEL", "SCS") and options.certifies:
+    if options.solver and options.certifies:
         require_solver(pool, options.back_end, options.solver)
-
-
-def _refuting(task: Task) -> Strategy:
-    from ltlcert.search.refute.strategies import Refuter
-
-    yield from Refuter(task).sampling()
 
 
 def _improves(task: Task, proof: Proof, best: Proof | None) -> bool:

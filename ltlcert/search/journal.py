@@ -50,6 +50,16 @@ class Suspect(NamedTuple):
     steps: int
 
 
+class Breakdown(NamedTuple):
+    """A run whose step from time `step` is undefined, at this index of the system's nodes."""
+
+    run: Run
+    step: int
+    node: int
+    exact: bool = True
+    """Whether exact arithmetic confirms it, or it was seen only in floating point."""
+
+
 @dataclass
 class Journal:
     progress: Callable[[str], None] | None = None
@@ -58,6 +68,12 @@ class Journal:
     notes: list[str] = field(default_factory=list)
     standing: Standing | None = None
     suspect: Suspect | None = None
+    undefined: Breakdown | None = None
+    """Set only if the formula is still open at that step."""
+
+    @property
+    def cannot_hold(self) -> bool:
+        return self.undefined is not None and self.undefined.exact
 
     @property
     def closest_failure(self) -> Trial | None:

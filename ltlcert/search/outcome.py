@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.checker import Findings
 from ltlcert.kernel.proof.data import Claim, Proof, Stage, Verdict
-from ltlcert.search.journal import Journal
+from ltlcert.search.journal import Breakdown, Journal
 from ltlcert.search.options import Options
 
 
@@ -36,3 +36,8 @@ class Outcome:
     @property
     def stage(self) -> Stage | None:
         return self.proof.tail if self.proof and isinstance(self.proof.tail, Stage) else None
+
+    @property
+    def undefined(self) -> Breakdown | None:
+        """A run that breaks down, where that is why the verdict is `unknown`."""
+        return None if self.proof else self.journal.undefined

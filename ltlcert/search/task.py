@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from ltlcert.kernel.arithmetic.conditions import inequalities
-from ltlcert.kernel.arithmetic.polynomial import ZERO
+from ltlcert.kernel.arithmetic.piecewise import parts
+from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.proof.data import Claim, Lead, Proof, Stage, Tail, Verdict
 from ltlcert.kernel.rules.replay import Replay
@@ -18,7 +19,6 @@ from ltlcert.search.options import Options
 from ltlcert.search.workers import Pool
 
 if TYPE_CHECKING:
-    from ltlcert.search.refine.working_box import WorkingBox
     from ltlcert.search.simulate.behaviour import Behaviour
     from ltlcert.search.simulate.monitor import Monitor
     from ltlcert.search.simulate.numeric import Array
@@ -37,7 +37,6 @@ class Task:
     options: Options
     pool: Pool
     journal: Journal
-    workings: list[WorkingBox] = field(default_factory=list)
 
     @property
     def system(self) -> System:
@@ -55,10 +54,25 @@ class Task:
         return max(1, *(p.degree for p in self.system.polynomials))
 
     @cached_property
+    def continuous(self) -> list[int]:
+        """The states that are neither declared finite nor only ever set to constants."""
+        system = self.system
+        finite = {variable.variable for variable in system.notation.finite}
+        return [
+            axis
+            for axis, (name, update) in enumerate(zip(system.states, system.updates))
+            if name not in finite and any(isinstance(p, Polynomial) and p.degree for p in parts(update))
+        ]
+
+    @cached_property
     def step_cost(self) -> float:
         """About the seconds that one exact image of a box takes."""
-        terms = sum(
-            len(p.terms) * (1.5e-6 if p.degree <= 1 else 4e-6 * p.degree) for p in self.system.polynomials
+        arguments = [
+            p for node in self.system.nodes for p in parts(node.argument) if isinstance(p, Polynomial)
+        ]
+        terms = 4e-5 * len(arguments) + sum(
+            len(p.terms) * (1.5e-6 if p.degree <= 1 else 4e-6 * p.degree)
+            for p in (*self.system.polynomials, *arguments)
         )
         tests = (
             len(self.system.polynomials)
@@ -80,7 +94,7 @@ class Task:
         marks = [{ZERO, *(hint[:2] if hint else ())} for hint in self.system.ranges]
         for label in self.replay.labels:
             for inequality in inequalities(label):
-                if inequality.axis is not None:
+                if inequality.axis is not None and inequality.axis < len(marks):
                     marks[inequality.axis].add(inequality.threshold)
         return [sorted(values) for values in marks]
 
@@ -94,7 +108,7 @@ class Task:
     def monitor(self) -> Monitor:
         from ltlcert.search.simulate.monitor import Monitor
 
-        return Monitor(self.replay.automaton, self.replay.labels, self.simulator.scale)
+        return Monitor(self.replay.automaton, self.replay.labels, self.simulator.scale, self.system)
 
     @cached_property
     def behaviour(self) -> Behaviour:

@@ -2,36 +2,84 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+from typing import NamedTuple
 
 from flint import fmpq
 
 from ltlcert.geometry.rounding import from_float, shortest_between
-from ltlcert.kernel.arithmetic.interval import Box, Interval, closure, hull, inside, with_side
+from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside, with_side
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.rules.product import Start
+from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.rules.tube import halved
 from ltlcert.search.enclose.widening import grow
+from ltlcert.search.refine.origin import Origin
 from ltlcert.search.task import Task
 
+IMAGES_PER_BET = 12
+"""About how many images it takes to choose one box."""
 
-def ranges_box(task: Task, starts: Sequence[Start]) -> Box | None:
-    """The model's ranges, widened to hold the starts, if every state has one."""
-    hints = tuple(filter(None, task.system.ranges))
-    return (
-        closure(hull([hints, *(s.region.box for s in starts)]))
-        if len(hints) == task.system.dimension
-        else None
-    )
+_PADDINGS = (fmpq(1, 2), fmpq(1, 8), fmpq(3))  # Of the runs' width: room for wrapping, then tight, then wide.
+_NEXT_BET = 0.15  # Seconds between one box and the next, so that an easy problem builds only the first.
+_MOST_GROWTH = 30  # A box this many times wider than the runs says nothing about them.
+_HALVED_UP_TO = 4  # States. With more, a few halvings don't tighten an image.
 
 
-def image_of(task: Task, box: Box) -> Box:
-    """An enclosure of the box's image. Nonlinear maps get a tighter one from a few parts of the box."""
+class Bet(NamedTuple):
+    """A working box. The less likely it is to serve, the later it starts and the more its turns cost."""
+
+    box: Box
+    delay: float
+    price: float
+    refinement_price: float = 1.0
+    assumed: bool = False
+
+
+def closed_ranges(origin: Origin) -> Box | None:
+    """The model's ranges, if they hold their own image."""
+    ranges = origin.ranges
+    image = ranges and image_of(origin.task, ranges)
+    return ranges if ranges and image and inside(image, ranges) else None
+
+
+def open_ranges(origin: Origin) -> list[Bet]:
+    """The model's ranges, if they don't hold their own image. Runs that leave them make it a last resort."""
+    ranges, seen = origin.ranges, origin.task.behaviour.box()
+    if ranges is None or closed_ranges(origin):
+        return []
+    if seen is not None and inside(seen, ranges):
+        return [Bet(ranges, delay=0.5, price=4)]
+    return [Bet(ranges, delay=0.1 if seen is None else 3.0, price=4, assumed=True)]
+
+
+def likely_boxes(origin: Origin) -> list[Bet]:
+    """Boxes around the simulated runs, led by one that holds its own image if that is found."""
+    task = origin.task
+    seen = task.behaviour.box(origin.lead.steps)
+    if seen is None:
+        return []
+    seed, taken = tidy(task, origin.around(seen)), closed_ranges(origin)
+    closed = invariant_box(task, seed)
+    boxes = dict.fromkeys(filter(None, (closed, *(padded(task, seed, share) for share in _PADDINGS))))
+    step = 3 if closed or taken else 0.75  # Beside a box that no run leaves, the others are long shots.
+    # Refinement finds what runs reach in any box that is large enough, so one box does for it.
+    return [
+        Bet(box, _NEXT_BET * rank, 1 + step * rank, refinement_price=max(1, 3 * rank))
+        for rank, box in enumerate((box for box in boxes if box != taken), taken is not None)
+    ]
+
+
+def image_of(task: Task, box: Box) -> Box | None:
+    """An enclosure of the box's image, unless a step may be undefined. A few parts give a tighter one."""
     system, inputs = task.system, task.replay.lasting_inputs
-    whole = hull(system.image(Region(box), inputs))
-    if inside(whole, box) or task.degree == 1 or system.dimension > 4:
-        return whole
-    return hull(image for part in halved(Region(box), 4) for image in system.image(part, inputs))
+    curved = (task.degree > 1 or system.nodes) and system.dimension <= _HALVED_UP_TO
+    image = None
+    for halvings in (0, 4) if curved else (0,):
+        with contextlib.suppress(Undefined):
+            image = hull(own for part in halved(Region(box), halvings) for own in system.image(part, inputs))
+            if inside(image, box):
+                break
+    return image
 
 
 def invariant_box(task: Task, seed: Box) -> Box | None:
@@ -39,7 +87,9 @@ def invariant_box(task: Task, seed: Box) -> Box | None:
     widths = [from_float(width) for width in task.behaviour.widths]
 
     def image(box: Box) -> Box | None:
-        sane = all(side.radius < 30 * max(width, own.radius) for side, width, own in zip(box, widths, seed))
+        sane = all(
+            side.radius < _MOST_GROWTH * max(width, own.radius) for side, width, own in zip(box, widths, seed)
+        )
         return image_of(task, box) if sane else None
 
     return grow(seed, image, task.landmarks, tries=30, pace=4)
@@ -65,7 +115,7 @@ def padded(task: Task, seed: Box, share: fmpq) -> Box:
     box = tuple(Interval(nearest(axis, False), nearest(axis, True)) for axis in range(len(seed)))
     while box != wide:
         before = box
-        for axis, need in enumerate(image_of(task, box)):
+        for axis, need in enumerate(image_of(task, box) or ()):
             lo, hi = box[axis][:2]
             side = Interval(lo if need.lo >= lo else wide[axis].lo, hi if need.hi <= hi else wide[axis].hi)
             box = with_side(box, axis, side)

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ltlcert.kernel.arithmetic.interval import Box, hull, inside
 from ltlcert.kernel.proof.checker import Rejected, apply_certificate, invariant_constraints
-from ltlcert.kernel.proof.data import Certificate, Invariant, Lead, Stage
+from ltlcert.kernel.proof.data import Certificate, Invariant, Stage
 from ltlcert.kernel.rules.abstraction import Abstraction
 from ltlcert.kernel.rules.certificates import Setting
 from ltlcert.kernel.rules.letters import letter_of
-from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product, Start
+from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product
 from ltlcert.search.journal import Obstacle, Standing
-from ltlcert.search.refine.boxes import ranges_box
 from ltlcert.search.refine.cuts import Refiner, cut_by_labels
+from ltlcert.search.refine.origin import Origin
 from ltlcert.search.schedule.turns import Strategy
 from ltlcert.search.task import Task
 
@@ -29,25 +28,15 @@ _MOST_CELLS, _MOST_EDGES = 120_000, 1_500_000
 class WorkingBox:
     """A partition that is being refined, its product graph, and the certificates found so far.
 
-    With `assumed`, leaving the box is not a target, and the working can give only `conditional`.
+    With `assumed`, leaving the box is not a target, and the box can give only `conditional`.
     """
 
     def __init__(
-        self,
-        task: Task,
-        lead: Lead,
-        starts: Sequence[Start],
-        box: Box,
-        invariants: tuple[Invariant, ...] = (),
-        assumed: bool = False,
+        self, origin: Origin, box: Box, invariants: tuple[Invariant, ...] = (), assumed: bool = False
     ) -> None:
-        self.task, self.lead, self.starts, self.invariants, self.assumed = (
-            task,
-            lead,
-            starts,
-            invariants,
-            assumed,
-        )
+        task = self.task = origin.task
+        self.origin, self.lead, self.starts = origin, origin.lead, origin.starts
+        self.invariants, self.assumed = invariants, assumed
         self.setting = Setting(task.system, task.replay.lasting_inputs, box)
         constraints = invariant_constraints(invariants)
         self.abstraction = Abstraction(
@@ -61,13 +50,14 @@ class WorkingBox:
         """Counts changes to the graph."""
         self.done = self.is_refining = False
         self.is_superseded = False
-        """Whether a working that knows more has been started."""
+        """Whether the same box has been started again with one more invariant."""
         self._offered_conditional = False
         self._rebuild()
 
     @property
     def idle(self) -> bool:
-        return self.done or self.is_superseded
+        box = self.setting.box
+        return self.done or self.is_superseded or any(t != box and inside(t, box) for t in self.origin.traps)
 
     @property
     def graph_cost(self) -> float:
@@ -77,10 +67,14 @@ class WorkingBox:
             + (2e-6 + 1.5e-6 * self.task.system.dimension) * self.product.edge_count
         )
 
-    def outdoes(self, other: WorkingBox) -> bool:
-        """Whether runs are known to stay in this box, and the other working only has a larger one."""
-        larger = other.setting.box != self.setting.box and inside(self.setting.box, other.setting.box)
-        return larger and self.lead == other.lead and not self.assumed and EXIT not in self.product.targets()
+    @property
+    def building_cost(self) -> float:
+        return self.graph_cost + 4 * self.task.step_cost * len(self.label_cells)
+
+    def compete(self) -> None:
+        """If runs are known to stay in this box, the work in larger ones is wasted."""
+        if not self.assumed and EXIT not in self.product.targets():
+            self.origin.traps.append(self.setting.box)
 
     @cached_property
     def rests(self) -> Array:
@@ -100,7 +94,7 @@ class WorkingBox:
         return False
 
     def conclusions(self) -> Strategy:
-        """The proof that the working has become, if it has."""
+        """The proof, once no target is left, or only the exit."""
         targets = self.product.targets()
         self._record_standing(targets)
         if not targets:
@@ -138,7 +132,7 @@ class WorkingBox:
     def _may_assume(self) -> bool:
         """To assume a box of our own choosing, in which no label varies, would be to assume the claim."""
         letters = {letter_of(region, self.abstraction.labels) for region in self.label_cells}
-        given = self.setting.box == ranges_box(self.task, self.starts)
+        given = self.setting.box == self.origin.ranges
         return not self.lead.steps and self.task.replay.run is None and (given or len(letters) > 1)
 
     def _rebuild(self) -> None:

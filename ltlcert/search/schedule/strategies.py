@@ -1,102 +1,180 @@
-"""The strategies that try to show that an automaton accepts no run."""
+"""Every strategy, when it starts, and its share of the time.
+
+Times are the strategies' own estimates in seconds, not the clock's. A strategy whose start lies ahead begins
+early if nothing else is left. Strategies are imported when they start, so an easy check loads no solver.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
+from typing import Generic, NamedTuple, TypeVar
 
-from flint import fmpq
-
-from ltlcert.kernel.arithmetic.interval import Box, closure, hull, inside
+from ltlcert.kernel.arithmetic.interval import Box, hull
 from ltlcert.kernel.proof.data import Invariant, Lead
-from ltlcert.kernel.rules.product import EXIT, Start
+from ltlcert.kernel.rules.product import EXIT
 from ltlcert.kernel.rules.replay import Strand, starts_of
-from ltlcert.search.certify.invariants import conserved, face_by_face
 from ltlcert.search.enclose.tubes import follow
-from ltlcert.search.refine.boxes import image_of, invariant_box, padded, ranges_box, tidy
+from ltlcert.search.refine import boxes
+from ltlcert.search.refine.origin import Origin
 from ltlcert.search.refine.working_box import WorkingBox
-from ltlcert.search.schedule.turns import Fork, Strategy
+from ltlcert.search.schedule.traits import Traits, traits_of
+from ltlcert.search.schedule.turns import Fork, Shares, Strategy, failing_alone
 from ltlcert.search.task import Task
 
-_SOLVER_DELAY = 0.25  # Refinement gets this long before a solver is started.
+Subject = TypeVar("Subject")
+
+NOW = 0.0
+SOON = 1e-3
+"""After what needs no simulation, and so no numpy."""
+SOLVER_DELAY = 0.25
+"""Refinement often ends within this, which is less than it takes to import a solver."""
+HEAD_START = 1.5
+"""What enclosures get to themselves where they are by far the best bet."""
+
+_MOST_INVARIANTS = 8  # Each is a constraint of every later obligation.
+_RESTART_PRICE = 0.6  # A box with one more invariant is a better bet than the box that it came from.
+_SUSPECT_SLOWDOWN = 6  # Once a run looks bad, the requirement is most likely false.
 _LONGEST_LEAD = 20_000
-_MOST_INVARIANTS = 8
 _HALVINGS = (0, 2, 5, 8)
 _HANDOVERS = (8, 60, 500)
 
 
+class Entry(NamedTuple, Generic[Subject]):
+    stage: str
+    strategy: Callable[[Subject], Strategy]
+    applies: bool
+    delay: float = NOW
+
+
+def for_a_claim(task: Task) -> list[Fork]:
+    return [Fork("graph", proving(task, Lead())), Fork("simulation", _refuting(task), SOON)]
+
+
+def _after_simulation(origin: Origin, traits: Traits) -> list[Entry[Origin]]:
+    """What follows if the model's own ranges have not settled the matter at once."""
+    task = origin.task
+    every_run, encloses = task.replay.run is None, task.replay.run is None and task.options.refines
+    cells_wait = HEAD_START if encloses and _suits_enclosures(traits) else NOW
+    return [
+        Entry("enclosures", _enclosures, encloses),
+        Entry("graph", _likely_boxes, True, cells_wait),
+        Entry("graph", _open_ranges, every_run, cells_wait),
+    ]
+
+
+def _in_a_box(working: WorkingBox, traits: Traits, restarted: bool) -> list[Entry[WorkingBox]]:
+    """What works on a product graph that pruning has not emptied."""
+    options = working.task.options
+    solver_waits = solver_delay(traits) if options.refines and not restarted else NOW
+    return [
+        Entry("refinement", WorkingBox.refining, options.refines),
+        Entry("certificates", _certifying, options.certifies, solver_waits),
+        Entry("certificates", _strengthening, options.certifies, solver_waits),
+    ]
+
+
+def shares(task: Task) -> Shares:
+    traits, journal = traits_of(task), task.journal
+    enclosures_first = _suits_enclosures(traits)
+    # A stage's share at first, and what is left of it later: some succeed soon or not at all.
+    table = {
+        "graph": (2.0, 2.0),
+        "refinement": (0.5, 0.5) if traits.many_states else (1.0, 1.0),
+        "certificates": (0.25, 0.25) if traits.bounded_horizon else (1.0, 1.0),  # Mostly in a worker.
+        "enclosures": (2.0, 1.0) if enclosures_first else (0.5, 0.33),
+        "simulation": (0.35, 0.12),
+        "witness": (1.5, 1.5),
+    }
+
+    def share(stage: str, now: float) -> float:
+        first, later = table[stage]
+        usual = max(later, first / (1 + now))
+        if stage in ("witness", "simulation"):
+            return usual
+        return 0.0 if journal.cannot_hold else usual / _SUSPECT_SLOWDOWN if journal.suspect else usual
+
+    return share
+
+
+def solver_delay(traits: Traits) -> float:
+    return SOLVER_DELAY + HEAD_START * _suits_enclosures(traits)
+
+
+def _suits_enclosures(traits: Traits) -> bool:
+    return traits.many_states or (traits.bounded_horizon and not traits.switching)
+
+
 def proving(task: Task, lead: Lead) -> Strategy:
-    """Start the strategies for the runs that `lead` leads into."""
+    """Show that the automaton accepts none of the runs that `lead` leads into."""
     starts = starts_of(task.replay.lead_in(lead))
     if not starts:
         yield task.proof(lead, None)
         return
-    ranges = ranges_box(task, starts)
-    settled = ranges is not None and inside(image_of(task, ranges), ranges)
-    if ranges is not None and settled:
-        yield from _working(task, lead, starts, ranges)
-    yield 1e-3
-
+    origin = Origin(task, lead, starts)
+    with failing_alone("the model's ranges", task.journal):
+        if (ranges := boxes.closed_ranges(origin)) is not None:
+            yield from _working(origin, ranges)
+    yield SOON
     yield task.behaviour.cost
-    if task.options.refines and not task.replay.run:
-        yield from _tubes(task)
-    yield from _boxes(task, lead, starts, ranges if settled else None)
-    if ranges is not None and not settled and not task.replay.run:
-        seen = task.behaviour.box()
-        leaves = seen is None or not inside(seen, ranges)
-        strategy = _working(task, lead, starts, ranges, assumed=leaves)
-        yield Fork("graph", strategy, delay=0.1 if seen is None else 3.0 if leaves else 0.5, price=4)
+    yield from _forks(_after_simulation(origin, traits_of(task)), origin)
 
 
-def _boxes(task: Task, lead: Lead, starts: Sequence[Start], taken: Box | None) -> Strategy:
-    """A working for each likely working box. The first is the best bet, and the others pay more."""
-    seen = task.behaviour.box(lead.steps)
-    if seen is None:
-        return
-    seed = tidy(task, closure(hull([seen, *(start.region.box for start in starts)])))
-    closed = invariant_box(task, seed)
-    boxes = [padded(task, seed, share) for share in (fmpq(1, 2), fmpq(1, 8), fmpq(3))]
-    if closed is not None:
-        boxes.insert(0, closed)
-    yield 40 * task.step_cost
-    for rank, box in enumerate((box for box in dict.fromkeys(boxes) if box != taken), taken is not None):
-        # Refinement finds what runs reach in any box that is large enough, so one box does for it.
-        spare = 1 if rank == 0 else 3 * rank
-        strategy = _working(task, lead, starts, box, refinement_price=spare)
-        yield Fork("graph", strategy, delay=0.15 * rank, price=1 + (3 if closed or taken else 0.75) * rank)
+def _forks(entries: Iterable[Entry[Subject]], subject: Subject, price: float = 1.0) -> Strategy:
+    for entry in entries:
+        if entry.applies:
+            own = price if entry.stage == "refinement" else 1.0
+            yield Fork(entry.stage, entry.strategy(subject), entry.delay, own)
+
+
+def _likely_boxes(origin: Origin) -> Strategy:
+    yield from _bets(origin, boxes.likely_boxes(origin))
+
+
+def _open_ranges(origin: Origin) -> Strategy:
+    yield from _bets(origin, boxes.open_ranges(origin))
+
+
+def _bets(origin: Origin, bets: list[boxes.Bet]) -> Strategy:
+    yield boxes.IMAGES_PER_BET * len(bets) * origin.task.step_cost
+    for bet in bets:
+        strategy = _working(origin, bet.box, assumed=bet.assumed, refinement_price=bet.refinement_price)
+        yield Fork("graph", strategy, bet.delay, bet.price)
 
 
 def _working(
-    task: Task,
-    lead: Lead,
-    starts: Sequence[Start],
+    origin: Origin,
     box: Box,
     invariants: tuple[Invariant, ...] | None = None,
     assumed: bool = False,
     refinement_price: float = 1.0,
 ) -> Strategy:
-    """Build the working of a box, and start the strategies that work on it."""
-    working = WorkingBox(task, lead, starts, box, invariants or (), assumed)
+    """Build the product graph over a box, and start the strategies that work on it."""
+    working = WorkingBox(origin, box, invariants or (), assumed)
     if invariants is None and working.product.targets():
-        facts = conserved(working.setting, starts)
-        if EXIT in working.product.targets() and (fence := face_by_face(working.setting, starts, facts)):
-            facts += (fence,)
-        if facts:
-            working = WorkingBox(task, lead, starts, box, facts, assumed)
+        with failing_alone("the search for exact invariants", origin.task.journal):
+            if facts := _exact_invariants(working):
+                working = WorkingBox(origin, box, facts, assumed)
     yield from working.conclusions()
-    yield working.graph_cost + 4 * task.step_cost * len(working.label_cells)
-    for other in task.workings:
-        working.is_superseded |= other.outdoes(working)
-        other.is_superseded |= working.outdoes(other)
-    task.workings.append(working)
-    if working.idle:
-        return
-    options = task.options
-    if options.refines:
-        yield Fork("refinement", working.refining(), price=refinement_price)
-    if options.certifies:
-        delay = _SOLVER_DELAY if options.refines and invariants is None else 0.0
-        yield Fork("certificates", _certifying(working), delay)
-        yield Fork("certificates", _strengthening(working), delay)
+    yield working.building_cost
+    working.compete()
+    if not working.idle:
+        entries = _in_a_box(working, traits_of(origin.task), restarted=invariants is not None)
+        yield from _forks(entries, working, refinement_price)
+
+
+def _exact_invariants(working: WorkingBox) -> tuple[Invariant, ...]:
+    from ltlcert.search.certify.invariants import conserved, face_by_face
+
+    facts = conserved(working.setting, working.starts)
+    if EXIT in working.product.targets() and (fence := face_by_face(working.setting, working.starts, facts)):
+        facts += (fence,)
+    return facts
+
+
+def _refuting(task: Task) -> Strategy:
+    from ltlcert.search.refute.strategies import Refuter
+
+    yield from Refuter(task).sampling()
 
 
 def _certifying(working: WorkingBox) -> Strategy:
@@ -112,10 +190,8 @@ def _strengthening(working: WorkingBox) -> Strategy:
     def restarting(search: Search) -> Strategy:
         if (invariant := (yield from search)) and not working.is_superseded:
             working.is_superseded, invariants = True, (*working.invariants, invariant)
-            strategy = _working(
-                working.task, working.lead, working.starts, working.setting.box, invariants, working.assumed
-            )
-            yield Fork("graph", strategy, price=0.6)
+            strategy = _working(working.origin, working.setting.box, invariants, working.assumed)
+            yield Fork("graph", strategy, price=_RESTART_PRICE)
 
     if EXIT in working.product.targets():
         yield Fork("certificates", restarting(confining(working)))
@@ -124,8 +200,9 @@ def _strengthening(working: WorkingBox) -> Strategy:
             yield Fork("certificates", restarting(excluding(working, rest)))
 
 
-def _tubes(task: Task) -> Strategy:
+def _enclosures(origin: Origin) -> Strategy:
     """Boxes, then zonotopes, and for a nonlinear or switched system ever more parts of the initial set."""
+    task = origin.task
     behaviour, n = task.behaviour, task.system.dimension
     blurred = [1e6 * width if behaviour.diverges else 2 * width for width in behaviour.widths]
     horizon = min(_LONGEST_LEAD, max(512, 3 * behaviour.horizon, 2 * task.replay.automaton.size))
@@ -142,7 +219,7 @@ def _tubes(task: Task) -> Strategy:
         shares = [float(a.radius / b.radius) for a, b in zip(after, before) if b.radius]
         if shares and max(shares) < 1.5 and min(shares) < 0.6:
             handed.add(stage)
-            yield Fork("graph", _boxes(task, lead, starts, None), delay=0.3, price=2)
+            yield Fork("graph", _likely_boxes(Origin(task, lead, starts)), delay=0.3, price=2)
 
     def finer(zonotope: bool, halvings: tuple[int, ...]) -> Strategy:
         """Cut the initial set into more parts only when fewer have failed."""

@@ -9,25 +9,19 @@ proof on a busy machine as on an idle one.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.proof.data import Proof
 from ltlcert.search.journal import Journal
 
-SHARES = {
-    "graph": 2.0,
-    "refinement": 1.0,
-    "certificates": 1.0,  # Mostly spent in a worker, beside the other stages.
-    "witness": 1.5,
-    "enclosures": 0.5,
-    "simulation": 0.35,
-}
-TIRING = {"enclosures": 1.5, "simulation": 3.0}
-"""These mostly succeed at once or not at all, so their shares are soon divided by this much."""
+Event = TypeVar("Event")
+Result = TypeVar("Result")
 
 
 class Fork(NamedTuple):
@@ -41,55 +35,68 @@ class Fork(NamedTuple):
 
 Strategy = Iterator[float | Fork | Proof]
 
-_Queue = list[tuple[float, int, Fork]]
+Shares = Callable[[str, float], float]
+"""A stage's share of the time, given the estimated seconds so far. A share of 0 ends its strategies."""
 
 
-def take_turns(forks: Iterable[Fork], journal: Journal) -> Iterator[Proof | float]:
+def take_turns(forks: Iterable[Fork], journal: Journal, share: Shares) -> Iterator[Proof | float]:
     """Each proof that a strategy proposes, and between them the estimated time so far."""
     order, now = count(), 0.0
-    delayed: _Queue = sorted((fork.delay, next(order), fork) for fork in forks)
-    queues: dict[str, _Queue] = {stage: [] for stage in SHARES}
-    clocks, levels = dict.fromkeys(SHARES, 0.0), dict.fromkeys(SHARES, 0.0)
+    delayed = sorted((fork.delay, next(order), fork) for fork in forks)
+    queues: dict[str, list[tuple[float, int, Fork]]] = {}
+    clocks: dict[str, float] = {}  # For each stage, its costs divided by its share.
+    levels: dict[str, float] = {}  # For each stage, what a strategy that joins it counts as having spent.
     while delayed or any(queues.values()):
         tick()
-        stage = min((stage for stage in SHARES if queues[stage]), key=clocks.__getitem__, default=None)
-        if delayed and (stage is None or delayed[0][0] <= clocks[stage]):
+        stage = min((stage for stage in queues if queues[stage]), key=clocks.__getitem__, default=None)
+        if stage is None or (delayed and delayed[0][0] <= clocks[stage]):
             due, _, fork = heapq.heappop(delayed)
-            clocks[fork.stage] = max(clocks[fork.stage], due)
-            heapq.heappush(queues[fork.stage], (levels[fork.stage], next(order), fork))
+            clocks[fork.stage] = max(clocks.get(fork.stage, 0.0), due)
+            heapq.heappush(
+                queues.setdefault(fork.stage, []), (levels.get(fork.stage, 0.0), next(order), fork)
+            )
             continue
-        assert stage is not None
-        levels[stage], _, fork = heapq.heappop(queues[stage])
-        now, spent = max(now, clocks[stage]), levels[stage]
-        event = _next_event(fork, journal)
+        spent, _, fork = heapq.heappop(queues[stage])
+        now, levels[stage], event = max(now, clocks[stage]), spent, None
+        if portion := share(stage, now):
+            with journal.stage(stage), failing_alone(stage, journal):
+                event = next(fork.strategy, None)
         if event is None:
             continue
         if isinstance(event, Fork):
-            own = (
-                "witness" if stage == "witness" else event.stage
-            )  # A proof about one run stays in its stage.
+            own = "witness" if stage == "witness" else event.stage  # A proof about one run keeps its stage.
             child = event._replace(stage=own, price=event.price * fork.price)
             heapq.heappush(delayed, (now + event.delay, next(order), child))
         elif isinstance(event, Proof):
             yield event
         else:
             yield now
-            slowdown = min(TIRING.get(stage, 1.0), 1 + now)
-            if journal.suspect and stage not in ("witness", "simulation"):
-                slowdown *= 6  # The requirement is most likely false.
-            clocks[stage] += event * slowdown / SHARES[stage]
+            clocks[stage] += event / portion
             spent += event * fork.price
         heapq.heappush(queues[stage], (spent, next(order), fork))
 
 
-def _next_event(fork: Fork, journal: Journal) -> float | Fork | Proof | None:
-    try:
-        with journal.stage(fork.stage):
-            return next(fork.strategy, None)
-    except LimitError as limit:
-        journal.note(f"{fork.stage} stopped: {limit.cause}")
-    except OverflowError:
-        journal.note(f"{fork.stage} stopped: a number is too large for floating point")
-    except (ArithmeticError, ValueError) as error:  # Such as a NaN. Other strategies may not mind it.
-        journal.note(f"{fork.stage} stopped on numerical trouble: {error}")
+def side_attempt(
+    attempt: Generator[Event, None, Result], journal: Journal, name: str = "an optional step"
+) -> Generator[Event, None, Result | None]:
+    """Run a part of a strategy that the rest can do without. If it fails, the result is None."""
+    with failing_alone(name, journal):
+        return (yield from attempt)
     return None
+
+
+@contextmanager
+def failing_alone(name: str, journal: Journal) -> Iterator[None]:
+    """Note a failure that other work need not share, and go on after the block."""
+    try:
+        yield
+    except LimitError as limit:
+        journal.note(f"{name} stopped: {limit.cause}")
+    except Undefined:
+        journal.note(f"{name} stopped: a step is not shown to be defined on all of a set")
+    except OverflowError:
+        journal.note(f"{name} stopped: a number is too large for floating point")
+    except MemoryError:
+        journal.note(f"{name} stopped: out of memory")
+    except (ArithmeticError, ValueError) as error:  # Such as a NaN, or a singular matrix.
+        journal.note(f"{name} stopped on numerical trouble: {error}")

@@ -1,0 +1,41 @@
+"""What the system and the formula say about which strategies suit them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.search.task import Task
+
+_FEW_STATES = 3  # Halving every side of a cell makes 2ⁿ cells, which past this is seldom affordable.
+
+
+class Traits(NamedTuple):
+    linear: bool
+    switching: bool
+    many_states: bool
+    """Of those that vary continuously. A mode adds only a few cells."""
+    bounded_horizon: bool
+    """Whether a fixed number of steps settles the formula."""
+
+
+def traits_of(task: Task) -> Traits:
+    system = task.system
+    switching = bool(system.tests)
+    linear = not switching and task.degree == 1 and len(system.constants) == len(system.nodes)
+    return Traits(linear, switching, len(task.continuous) > _FEW_STATES, _acyclic(task.replay.automaton))
+
+
+def _acyclic(automaton: Automaton) -> bool:
+    """Whether the only cycles are the loops of accepting sinks."""
+    edges = [edge for edge in automaton.edges if edge.source not in automaton.sinks]
+    entering = [0] * automaton.size
+    for edge in edges:
+        entering[edge.target] += 1
+    free = [state for state in range(automaton.size) if not entering[state]]
+    for state in free:
+        for edge in () if state in automaton.sinks else automaton.outgoing[state]:
+            entering[edge.target] -= 1
+            if not entering[edge.target]:
+                free.append(edge.target)
+    return len(free) == automaton.size
