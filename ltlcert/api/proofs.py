@@ -9,7 +9,7 @@ from ltlcert.kernel import limits
 from ltlcert.kernel.claim.formula import Formula
 from ltlcert.kernel.errors import InputError
 from ltlcert.kernel.proof import data
-from ltlcert.kernel.proof.encode import dumps
+from ltlcert.kernel.proof.file import dumps
 from ltlcert.language.files import as_text, read_text, write_atomically
 from ltlcert.language.model import Model
 from ltlcert.report.facts import assumptions, requirement_text

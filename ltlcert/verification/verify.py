@@ -7,12 +7,13 @@ from contextlib import contextmanager
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.clock import OutOfTime, time_limit
-from ltlcert.kernel.errors import InputError, LimitError, Span
-from ltlcert.kernel.proof import decode
-from ltlcert.kernel.proof.checker import Rejected, check_proof
+from ltlcert.kernel.errors import InputError, LimitError, Rejected, Span
+from ltlcert.kernel.proof.checker import check_proof
 from ltlcert.kernel.proof.data import Proof
+from ltlcert.kernel.proof.fields import Field
 from ltlcert.language.claims import mismatch, misnamed
 from ltlcert.language.model import Model
+from ltlcert.verification.reading import entries, proof_in
 
 
 def verify_text(
@@ -23,16 +24,14 @@ def verify_text(
 
 
 def accepted_proofs(text: Span, model: Model | None, timeout: float) -> Iterator[Proof]:
-    """Each proof as soon as it is accepted. Reading the file counts towards the time of the first."""
+    """Each proof as soon as it is accepted."""
     if not timeout > 0:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
     with _bounded(text.name, timeout):
-        first, *others = decode.loads(text)
-        _verify(first, model, 1)
-    yield first
-    for number, proof in enumerate(others, 2):
+        version, proofs = entries(text)
+    for number, entry in enumerate(proofs, 1):
         with _bounded(text.name, timeout):
-            _verify(proof, model, number)
+            proof = _verified(entry, version, model, number)
         yield proof
 
 
@@ -52,8 +51,13 @@ def _bounded(file: str, timeout: float) -> Iterator[None]:
         raise LimitError(f"{file}: a proof is nested too deeply") from None
 
 
-def _verify(proof: Proof, model: Model | None, number: int) -> None:
-    name = f"proof {number} ({proof.claim.spec})" if proof.claim.spec else f"proof {number}"
+def _verified(entry: Field, version: int, model: Model | None, number: int) -> Proof:
+    name = f"proof {number}"
+    try:
+        proof = proof_in(entry, version)
+    except Rejected as error:
+        raise Rejected(f"{name}: {error}") from None
+    name += f" ({proof.claim.spec})" if proof.claim.spec else ""
     if (label := misnamed(proof.claim)) is not None:
         raise Rejected(f"{name}: the proposition '{label}' is defined as something else")
     if model is not None and (difference := mismatch(proof.claim, model)):
@@ -64,3 +68,4 @@ def _verify(proof: Proof, model: Model | None, number: int) -> None:
         raise
     except (Rejected, InputError) as error:
         raise Rejected(f"{name}: {error}") from None
+    return proof

@@ -67,7 +67,7 @@ def test_mutations(stored, verify, name, count, rng):
     [
         ("", "not JSON"),
         ("[]", "not an ltlcert proof file"),
-        ('{"format": "ltlcert-proof", "version": 2}', "format version 2"),
+        ('{"format": "ltlcert-proof", "version": 3}', "format version 3"),
         ('{"format": "ltlcert-proof", "version": 1, "proofs": []}', "at least one proof"),
         ('{"format": "ltlcert-proof", "format": 1}', "same key twice"),
         ("[" * 100_000, "nested too deeply"),

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import pytest
 
-from ltlcert.kernel.proof.encode import dumps
+from ltlcert.kernel.proof.file import dumps
 
 NAMES = sorted(path.stem for path in (Path(__file__).parent / "data" / "v1").glob("*.json"))
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_it_is_accepted_and_written_back(name, stored, verify):
-    assert json.loads(dumps(verify(stored(name)))) == stored(name)
+def test_it_is_accepted_and_written_as_version_2(name, stored, verify):
+    written = dumps(verify(stored(name)))
+    assert dumps(verify(json.loads(written))) == written
 
 
 def test_no_file_has_gone():

@@ -5,8 +5,7 @@ It takes the claim as given and everything else in a proof as a hint. `docs/soun
 
 from __future__ import annotations
 
-from ltlcert.kernel.claim.automaton import Automaton
-from ltlcert.kernel.claim.formula import propositions
+from ltlcert.kernel.claim.validity import check_claim
 from ltlcert.kernel.errors import Rejected as Rejected
 from ltlcert.kernel.errors import require
 from ltlcert.kernel.proof.data import Proof, Verdict
@@ -29,6 +28,7 @@ from ltlcert.kernel.rules.words import good_words as good_words
 def check_proof(proof: Proof) -> Findings:
     """Return if the proof establishes its verdict on its claim, and raise `Rejected` if not."""
     claim, tail, run = proof.claim, proof.tail, proof.run
+    check_claim(proof.claim)
     _check_verdict(proof)
     if run is not None:
         check_run(claim, run, proof.lead.steps, tail)
@@ -57,7 +57,3 @@ def _check_verdict(proof: Proof) -> None:
         require(proof.lead.steps == 0, "an assumption about the box may not follow a lead-in")
     shown = Verdict.VIOLATED if proof.run is not None else Verdict.CONDITIONAL if assumed else Verdict.HOLDS
     require(proof.verdict is shown, f"the proof argues for `{shown}`, but claims `{proof.verdict}`")
-
-    wanted = proof.claim.requirement
-    for name in wanted.propositions if isinstance(wanted, Automaton) else propositions(wanted):
-        require(name in proof.claim.labels, f"the proposition {name!r} is not defined")

@@ -63,6 +63,10 @@ class Field:
     def has(self, key: str) -> bool:
         return isinstance(self.value, dict) and key in self.value
 
+    def gives(self, key: str) -> bool:
+        """Whether this object has the key, with a value other than null."""
+        return self.has(key) and self.value[key] is not None
+
     def kind(self, *keys: str) -> str:
         """The one key of this object."""
         if not isinstance(self.value, dict) or len(self.value) != 1 or not any(map(self.has, keys)):
@@ -97,6 +101,11 @@ class Field:
     def flag(self) -> bool:
         if not isinstance(self.value, bool):
             self.fail("true or false")
+        return self.value
+
+    def integer(self) -> int:
+        if type(self.value) is not int:
+            self.fail("a whole number")
         return self.value
 
     def whole(self, least: int, most: int) -> int:

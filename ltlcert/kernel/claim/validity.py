@@ -1,0 +1,85 @@
+"""That a claim means something. Every rule relies on what is checked here."""
+
+from __future__ import annotations
+
+from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.conditions import Condition, inequalities
+from ltlcert.kernel.arithmetic.functions import NAMES
+from ltlcert.kernel.arithmetic.piecewise import Expression, parts
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.claim import Claim
+from ltlcert.kernel.claim.formula import Formula, propositions, subformulas
+from ltlcert.kernel.claim.system import System
+from ltlcert.kernel.clock import tick
+from ltlcert.kernel.errors import require
+
+_OPERANDS = dict.fromkeys(("true", "false", "proposition"), 0) | dict.fromkeys("!XFGYOH", 1)
+"""By operator. Any other takes two, but `&` and `|` may take more."""
+
+
+def check_claim(claim: Claim) -> None:
+    """Raise `Rejected` unless the claim is well formed."""
+    system, wanted = claim.system, claim.requirement
+    stateful = _check_system(system)
+    require(
+        _read_by(system.initial) <= stateful,
+        "the initial set reads an input, or a variable that does not exist",
+    )
+    for name, label in claim.labels.items():
+        require(
+            _read_by(label) <= stateful,
+            f"the label {name!r} reads an input, or a variable that does not exist",
+        )
+    if isinstance(wanted, Formula):
+        _check_formula(wanted)
+    for name in wanted.propositions if isinstance(wanted, Automaton) else propositions(wanted):
+        require(name in claim.labels, f"the proposition {name!r} is not defined")
+
+
+def _check_system(system: System) -> set[int]:
+    """Returns the variables that depend on no input."""
+    names = (*system.states, *system.inputs)
+    require(len(system.states) > 0, "the system has no state")
+    require(len(set(names)) == len(names), "two states or inputs have the same name")
+    require(len(system.input_box) == len(system.inputs), "there is not one range for each input")
+    require(len(system.updates) == system.dimension, "there is not one update for each state")
+    stateful = set(range(system.dimension))
+    for v, node in enumerate(system.nodes, system.first_node):
+        name, exponent, read = node.function.name, node.function.exponent, _read_in(node.argument)
+        require(name in NAMES, f"there is no function {name[:40]!r}")
+        require(exponent == 1 or name == "power", f"{name} takes no exponent")
+        require(abs(exponent) <= limits.DEGREE, f"an exponent is past the limit of {limits.DEGREE}")
+        require(
+            all(0 <= u < v for u in read), f"variable {v} is a node that reads itself or a later variable"
+        )
+        if read <= stateful:
+            stateful.add(v)
+    count = system.first_node + len(system.nodes)
+    for update in system.updates:
+        require(
+            all(0 <= u < count for u in _read_in(update)), "an update reads a variable that does not exist"
+        )
+    return stateful
+
+
+def _check_formula(formula: Formula) -> None:
+    for part in subformulas(formula):
+        op, count = part.op.value, len(part.operands)
+        fits = count >= 2 if op in ("&", "|") else count == _OPERANDS.get(op, 2)
+        require(fits, f"`{op}` has the wrong number of operands")
+        if part.bounds is not None:
+            first, last = part.bounds
+            fits = 0 <= first == last if op == "X" else 0 <= first <= last and op in ("F", "G", "U")
+            require(fits, f"`{op}` can't have the bounds {first} and {last}")
+
+
+def _read_in(expression: Expression) -> set[int]:
+    tick()
+    return set().union(
+        *(p.variables if isinstance(p, Polynomial) else _read_by(p) for p in parts(expression))
+    )
+
+
+def _read_by(condition: Condition) -> set[int]:
+    return {v for inequality in inequalities(condition) for v in inequality.form.variables}
