@@ -1,4 +1,8 @@
-"""Graphs as standalone SVG. Each has its own white ground, so that it reads on a page of any colour."""
+"""Graphs as standalone SVG. Each has its own white ground, so that it reads on a page of any colour.
+
+Graphviz places empty boxes of the right sizes, and the text is put into them here. So a picture does not
+depend on the fonts of the machine that makes it, and a user's words never pass through DOT.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +11,17 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 from html import escape
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from pygraphviz import AGraph
 
 from ltlcert.kernel.errors import printable
-from ltlcert.report.layout import Room, Slot, lay_out
 
+# Lengths are in pixels, which Graphviz calls points.
+_INCH = 72
 _LETTER, _LINE = 7.9, 16.0  # of the monospaced font at 13 pixels
-_MARGIN, _ENTRY, _LOOP, _HEAD = 12.0, 24.0, 26.0, 8.0
-_WRAP, _MOST_LINES = 16, 6
+_MARGIN, _PADDING, _CIRCLE, _RING = 12.0, 20.0, 40.0, 3.5
+_WRAP, _MOST_LINES = 16, 6  # A guard this narrow lets a small automaton fit a phone.
 _INK, _FAINT, _FILL = "#1c2733", "#66717e", "#e3eefb"
 
 
@@ -35,19 +41,27 @@ class Arrow(NamedTuple):
 
 def graph_svg(title: str, vertices: Sequence[Vertex], arrows: Sequence[Arrow]) -> str:
     """Accepting vertices have a double outline, and what is faint is grey and dashed."""
-    loops = {arrow.source: arrow for arrow in arrows if arrow.source == arrow.target}
-    links = [arrow for arrow in arrows if arrow.source != arrow.target]
-    layout = lay_out(
-        [_room(vertex, loops.get(index)) for index, vertex in enumerate(vertices)],
-        [(link.source, link.target, _label_room(link)) for link in links],
-        [index for index, vertex in enumerate(vertices) if vertex.initial],
-    )
+    # Graphviz's y grows upward, so its "bottom to top" is downward in SVG.
+    graph = AGraph(directed=True, strict=False, rankdir="BT", nodesep=0.3, ranksep=0.3)
+    graph.node_attr.update(label="", fixedsize="true")
+    for index, vertex in enumerate(vertices):
+        width, height, corner = _outline(vertex)
+        shape = "circle" if corner == width / 2 else "box"
+        graph.add_node(index, width=width / _INCH, height=height / _INCH, shape=shape)
+        if vertex.initial:
+            graph.add_node(f"start{index}", width=0.01, height=0.01)
+            graph.add_edge(f"start{index}", index)
+    for key, arrow in enumerate(arrows):
+        graph.add_edge(arrow.source, arrow.target, str(key), label=_blank(_label(arrow)))
+    graph.layout("dot")
     parts: list[str] = []
-    for link, route in zip(links, layout.routes):
-        parts += _link(link, route, vertices)
-    for index, (vertex, slot) in enumerate(zip(vertices, layout.nodes)):
-        parts += _vertex(vertex, slot, loops.get(index))
-    return _document(title, layout.width, layout.height, parts)
+    for key, arrow in enumerate(arrows):
+        parts += _arrow(arrow, graph.get_edge(arrow.source, arrow.target, str(key)).attr)
+    for index, vertex in enumerate(vertices):
+        parts += _vertex(vertex, *_point(graph.get_node(index).attr["pos"]))
+        if vertex.initial:
+            parts += _arrow(Arrow(index, index), graph.get_edge(f"start{index}", index).attr)
+    return _document(title, *_point(graph.graph_attr["bb"]), parts)
 
 
 def sentence_svg(sentence: str) -> str:
@@ -74,9 +88,11 @@ def _extent(lines: Sequence[str]) -> tuple[float, float]:
 
 
 def _outline(vertex: Vertex) -> tuple[float, float, float]:
-    """Half the width, half the height and the corners' radius. A short name gets a circle."""
+    """The width, the height and the corners' radius. A short name gets a circle."""
     width, height = _extent(vertex.lines)
-    return (20, 20, 20) if width < 26 else (width / 2 + 11, height / 2 + 9, 9)
+    if width <= 3 * _LETTER:
+        return _CIRCLE, _CIRCLE, _CIRCLE / 2
+    return width + _PADDING, height + _PADDING, _PADDING / 2
 
 
 def _label(arrow: Arrow) -> list[str]:
@@ -86,66 +102,42 @@ def _label(arrow: Arrow) -> list[str]:
     return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"]
 
 
-def _label_room(arrow: Arrow) -> Room:
-    width, height = _extent(_label(arrow))
-    return Room(1, width + 14 if width else 1, height)
+def _blank(lines: Sequence[str]) -> str:
+    """A Graphviz label that shows nothing, and takes the room of these lines with a letter to either side."""
+    width, height = _extent(lines)
+    size = f'WIDTH="{math.ceil(width + 2 * _LETTER)}" HEIGHT="{math.ceil(height)}"'
+    return f'<<TABLE BORDER="0"><TR><TD {size}></TD></TR></TABLE>>' if lines else ""
 
 
-def _room(vertex: Vertex, loop: Arrow | None) -> Room:
-    across, down, _ = _outline(vertex)
-    label = _label_room(loop) if loop else Room(0, -_LOOP, 0)
-    return Room(across + _ENTRY * vertex.initial, across + _LOOP + label.right, max(2 * down, label.height))
+def _point(text: str) -> tuple[float, float]:
+    x, y = map(float, text.split(",")[-2:])
+    return x, y
 
 
-def _vertex(vertex: Vertex, slot: Slot, loop: Arrow | None) -> Iterator[str]:
-    (across, down, corner), x, y = _outline(vertex), slot.x, slot.y
-    if loop:
-        side = x + across - 3
-        curve = f"M{side:.1f} {y - 10:.1f}c36 -16 36 36 {_HEAD} 23"
-        yield _stroke(curve, (side + 1, y + 10), 203, loop.faint)
-        yield _text(_label(loop), x + across + _LOOP + 4, y, _INK, full=loop.label)
-    if vertex.initial:
-        yield _stroke(f"M{x - across - _ENTRY:.1f} {y:.1f}h{_ENTRY - _HEAD}", (x - across, y), 0, False)
-    for inset in (0, 3.5) if vertex.accepting else (0,):
+def _vertex(vertex: Vertex, x: float, y: float) -> Iterator[str]:
+    width, height, corner = _outline(vertex)
+    for inset in (0, _RING) if vertex.accepting else (0,):
         yield (
-            f'<rect x="{x - across + inset:.1f}" y="{y - down + inset:.1f}" rx="{corner - inset}" '
-            f'width="{2 * (across - inset):.1f}" height="{2 * (down - inset):.1f}" '
+            f'<rect x="{x - width / 2 + inset:.1f}" y="{y - height / 2 + inset:.1f}" rx="{corner - inset}" '
+            f'width="{width - 2 * inset:.1f}" height="{height - 2 * inset:.1f}" '
             f'fill="{"#f5f6f8" if vertex.faint else _FILL}" {_pen(vertex.faint)}/>'
         )
     yield _text(vertex.lines, x, y, "#4a5561" if vertex.faint else _INK, "middle")
 
 
-def _link(arrow: Arrow, route: list[Slot], vertices: Sequence[Vertex]) -> Iterator[str]:
-    """Straight through each row, and in an S from one row to the next."""
-    way = 1 if route[0].row < route[1].row else -1
-    start = _port(vertices[arrow.source], route[0], route[1])
-    tip = _port(vertices[arrow.target], route[-1], route[-2])
-    xs = [start[0], *(slot.x for slot in route[1:-1]), tip[0]]
-    path = f"M{start[0]:.1f} {start[1]:.1f}"
-    for (x0, x1), (here, there) in zip(pairwise(xs), pairwise(route)):
-        y0, y1 = here.y + way * here.reach, there.y - way * (there.reach + _HEAD * (there is route[-1]))
-        middle = (y0 + y1) / 2
-        path += f"V{y0:.1f}C{x0:.1f} {middle:.1f} {x1:.1f} {middle:.1f} {x1:.1f} {y1:.1f}"
-    yield _stroke(f"{path}V{tip[1] - way * _HEAD:.1f}", tip, 90 * way, arrow.faint)
-    yield _text(_label(arrow), route[1].x + 5, route[1].y, _INK, full=arrow.label)
-
-
-def _port(vertex: Vertex, slot: Slot, towards: Slot) -> tuple[float, float]:
-    """Where an edge meets the vertex. The edges on one side keep their order, and keep apart."""
-    across, down, corner = _outline(vertex)
-    way, others = (1, slot.below) if towards.row > slot.row else (-1, slot.above)
-    place = sorted(others, key=lambda other: other.x).index(towards) - (len(others) - 1) / 2
-    shift = place * min(16, 1.7 * across / len(others))
-    rounded = max(0, abs(shift) - across + corner)
-    return slot.x + shift, slot.y + way * (down - corner + math.sqrt(corner**2 - rounded**2))
-
-
-def _stroke(path: str, tip: tuple[float, float], angle: float, faint: bool) -> str:
-    return (
-        f'<path d="{path}" fill="none" {_pen(faint)}/>'
-        f'<path d="M0 0l-9 -3.5v7z" fill="{_FAINT if faint else _INK}" '
-        f'transform="translate({tip[0]:.1f} {tip[1]:.1f}) rotate({angle})"/>'
+def _arrow(arrow: Arrow, placed: Any) -> Iterator[str]:
+    """Graphviz gives the tip, then the points of a Bézier curve, and the centre of the label."""
+    (x, y), *curve = map(_point, placed["pos"].split())
+    start, *rest = (f"{u:.1f} {v:.1f}" for u, v in curve)
+    angle = math.degrees(math.atan2(y - curve[-1][1], x - curve[-1][0]))
+    yield f'<path d="M{start}C{" ".join(rest)}" fill="none" {_pen(arrow.faint)}/>'
+    yield (
+        f'<path d="M1 0l-11 -3.5v7z" fill="{_FAINT if arrow.faint else _INK}" '
+        f'transform="translate({x:.1f} {y:.1f}) rotate({angle:.0f})"/>'
     )
+    if lines := _label(arrow):
+        x, y = _point(placed["lp"])
+        yield _text(lines, x - _extent(lines)[0] / 2, y, _INK, full=arrow.label)
 
 
 def _pen(faint: bool) -> str:

@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import combinations, pairwise
+from itertools import combinations
 from random import Random
 from xml.etree import ElementTree
 
@@ -9,7 +9,7 @@ from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
 from ltlcert.kernel.rules.product import Product, Start
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.diagrams import automaton_svg, product_diagram
-from ltlcert.report.layout import Room, lay_out
+from ltlcert.report.drawing import Arrow, Vertex, graph_svg
 from ltlcert.report.page import report_html
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -24,28 +24,21 @@ def chain(size, name="a"):
     return Automaton((name,), size, (0,), frozenset([size - 1]), edges)
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_rooms_never_overlap_and_routes_join_their_nodes(seed):
+@pytest.mark.parametrize("seed", range(5))
+def test_vertices_lie_apart_and_inside_the_picture(seed, capfd):
     random = Random(seed)
-    count = random.randint(1, 9)
-    rooms = [
-        Room(random.uniform(1, 40), random.uniform(1, 150), random.uniform(10, 80)) for _ in range(count)
-    ]
-    pairs = [(u, v) for u in range(count) for v in range(count) if u != v and random.random() < 0.3]
-    layout = lay_out(rooms, [(u, v, Room(1, random.uniform(1, 120), 16)) for u, v in pairs], [0])
-
-    for (u, v), route in zip(pairs, layout.routes, strict=True):
-        assert (route[0], route[-1]) == (layout.nodes[u], layout.nodes[v])
-        assert all(abs(a.row - b.row) == 1 for a, b in pairwise(route))
-    slots = {*layout.nodes, *(slot for route in layout.routes for slot in route)}
-    boxes = [
-        (s.x - s.room.left, s.x + s.room.right, s.y - s.room.height / 2, s.y + s.room.height / 2)
-        for s in slots
-    ]
-    for left, right, top, bottom in boxes:
-        assert min(left, top, layout.width - right, layout.height - bottom) > -1e-6
+    vertices = [Vertex(["x" * random.randint(1, 20)] * random.randint(1, 2), initial=not v) for v in range(7)]
+    arrows = [Arrow(u, v, "a & b") for u in range(7) for v in range(7) if random.random() < 0.3]
+    svg = graph_svg("", vertices, arrows)
+    ground, *boxes = (
+        [float(rect.get(key, 0)) for key in ("x", "y", "width", "height")]
+        for rect in ElementTree.fromstring(svg).iter(f"{SVG}rect")
+    )
+    assert len(boxes) == 7 and texts(svg).count("a & b") == len(arrows)
+    assert all(min(x, y, ground[2] - x - w, ground[3] - y - h) > -1 for x, y, w, h in boxes)
     for a, b in combinations(boxes, 2):
-        assert a[1] < b[0] or b[1] < a[0] or a[3] < b[2] or b[3] < a[2]
+        assert any(a[k] + a[k + 2] < b[k] or b[k] + b[k + 2] < a[k] for k in (0, 1))
+    assert capfd.readouterr().err == ""
 
 
 def test_an_automaton_shows_each_state_and_guard():
