@@ -154,7 +154,7 @@ class Result:
     @cached_property
     def _run(self) -> stages.Counterexample | None:
         trace = Contents(self._outcome).trace
-        return stages.counterexample_of(trace, self._outcome.claim.system.states) if trace else None
+        return stages.counterexample_of(trace) if trace else None
 
     @cached_property
     def _product(self) -> Product:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -13,7 +13,8 @@ from flint import fmpq
 from ltlcert.api.function import Function
 from ltlcert.kernel.proof import data
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product
-from ltlcert.language.dyn.writer import condition_text
+from ltlcert.report.names import Column, condition_text, input_columns, state_columns
+from ltlcert.report.steps import Row
 from ltlcert.report.trace import Ending, Trace
 
 if TYPE_CHECKING:
@@ -50,7 +51,10 @@ class Certificate:
 
 @dataclass(frozen=True, eq=False)
 class Counterexample:
-    """A run. `states` and `inputs` have a row for each step, in floating point."""
+    """A run. `states` and `inputs` have a row for each step, in floating point.
+
+    A mode or a finite input is given as its number, or for names as the place of its value, from 0.
+    """
 
     initial: Mapping[str, Fraction]
     states: Array = field(repr=False)
@@ -61,6 +65,10 @@ class Counterexample:
     loop_start: int | None
     period: int | None
     """The labels repeat with this period from `loop_start` on, if they are shown to."""
+    undefined: str | None = None
+    """The step, the expression and its line, if the run ends as it leaves a function's domain."""
+    state_names: tuple[str, ...] = field(default=(), repr=False)
+    input_names: tuple[str, ...] = field(default=(), repr=False)
 
 
 def cells_of(product: Product) -> list[Cell]:
@@ -70,7 +78,9 @@ def cells_of(product: Product) -> list[Cell]:
         region, (true, false) = abstraction.partition.region(leaf), abstraction.letter(leaf)
         box = {name: (_fraction(side.lo), _fraction(side.hi)) for name, side in zip(names, region.box)}
         letter = {name: bool(true >> bit & 1) for bit, name in enumerate(labels) if (true | false) >> bit & 1}
-        cells.append(Cell(box, tuple(condition_text(c, names) for c in region.constraints), letter))
+        cells.append(
+            Cell(box, tuple(condition_text(c, abstraction.system) for c in region.constraints), letter)
+        )
     return cells
 
 
@@ -104,18 +114,28 @@ def certificate_of(certificate: data.Certificate, margin: fmpq, states: tuple[st
     )
 
 
-def counterexample_of(trace: Trace, states: tuple[str, ...]) -> Counterexample:
-    import numpy as np
-
+def counterexample_of(trace: Trace) -> Counterexample:
+    rows = trace.rows
+    states, inputs = state_columns(trace.claim.system), input_columns(trace.claim.system)
     return Counterexample(
-        dict(zip(states, map(_fraction, trace.run.initial))),
-        np.array([row.state for row in trace.rows]),
-        np.array([[float(value) for value in row.inputs] for row in trace.rows]),
-        tuple(frozenset(row.labels) for row in trace.rows),
+        {column.name: _fraction(trace.run.initial[column.variable]) for column in states},
+        _table(states, rows),
+        _table(inputs, rows),
+        tuple(frozenset(row.labels) for row in rows),
         trace.last_step if trace.ending is Ending.PREFIX else None,
         trace.loop_start,
         trace.period,
+        trace.undefined,
+        tuple(column.name for column in states),
+        tuple(column.name for column in inputs),
     )
+
+
+def _table(columns: Sequence[Column], rows: Sequence[Row]) -> Array:
+    import numpy as np
+
+    table = [column.numbers(row.values[column.variable] for row in rows) for column in columns]
+    return np.array(table).reshape(len(columns), len(rows)).T
 
 
 def _fraction(value: fmpq) -> Fraction:

@@ -10,6 +10,7 @@ def explain(
     formula: p.FormulaText = None,
     spec: p.Spec = None,
     automaton: p.AutomatonFile = None,
+    settings: p.Settings = None,
     timeout: p.Timeout = 60,
     jobs: p.Jobs = None,
     seed: p.Seed = 0,
@@ -35,4 +36,4 @@ def explain(
         search = {"method": method, "prune": not no_prune, "solver": solver, "translator": translator}
         shape = {"template": template, "rule": rule, "degree": degree, "k": k, "gamma": gamma}
         options = options_from({"timeout": timeout, "jobs": jobs, "seed": seed, **search, **shape})
-        decided(claims_from(model, formula, spec, automaton), options, None, explanation)
+        decided(claims_from(model, formula, spec, automaton, settings), options, None, explanation)

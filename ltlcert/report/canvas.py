@@ -27,6 +27,7 @@ class Panel(NamedTuple):
     title: str
     caption: str
     draw: Callable[[SubFigure], None]
+    height: float = _PANEL_HEIGHT
 
 
 class Sheet(Figure):
@@ -46,7 +47,8 @@ class Sheet(Figure):
 
 def sheet_of(panels: Sequence[Panel], titled: bool = True) -> Sheet:
     """The panels side by side."""
-    sheet = Sheet(figsize=(_PANEL_WIDTH * len(panels), _PANEL_HEIGHT), layout="constrained")
+    height = max(panel.height for panel in panels)
+    sheet = Sheet(figsize=(_PANEL_WIDTH * len(panels), height), layout="constrained")
     for panel, part in zip(panels, sheet.subfigures(1, len(panels), squeeze=False)[0]):
         panel.draw(part)
         if titled:

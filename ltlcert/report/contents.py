@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube
 from ltlcert.kernel.proof.checker import bad_words, product_of
 from ltlcert.kernel.proof.data import Escape, Loop
@@ -44,6 +45,14 @@ class Snapshot(NamedTuple):
     boxes: list[Box]
     letters: list[Cube]
     states: list[int]
+
+
+class Envelope(NamedTuple):
+    """Proved bounds on some expressions: for each of the `steps`, the ends of each expression's range."""
+
+    steps: list[int]
+    sides: list[list[tuple[float, float]]]
+    meaning: str
 
 
 class Unpruned(NamedTuple):
@@ -104,6 +113,9 @@ class Contents:
         if not (proof and isinstance(proof.tail, Escape) and strands):
             return []
         return list(self._replay.flight(proof.tail.unbounded, proof.tail.period, merged(strands).bits)[0])
+
+    def envelope(self, forms: Sequence[Polynomial], steps: int) -> Envelope | None:
+        return None
 
     @cached_property
     def product(self) -> Product:

@@ -10,7 +10,7 @@ from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.drawing import Arrow, Vertex, graph_svg, sentence_svg
-from ltlcert.report.facts import counted
+from ltlcert.report.facts import counted, reach_text
 from ltlcert.report.wording import shortened
 
 _MOST_STATES, _MOST_EDGES = 20, 48
@@ -46,8 +46,11 @@ def product_diagram(contents: Contents) -> Diagram:
         contents.product.automaton,
         Counter(contents.fates.values()),
     )
-    counts = f"Runs may reach {counted(len(graph), 'node')}, and "
-    counts += f"pruning keeps {tally[Fate.KEPT]:,}." if tally[Fate.KEPT] else "pruning keeps none."
+    leaves = (EXIT, ANYWHERE) in graph
+    reach = reach_text(
+        len(graph) - leaves, tally[Fate.KEPT] - (contents.fates.get((EXIT, ANYWHERE)) is Fate.KEPT)
+    )
+    counts = f"Of the product's nodes, {reach}."
     key = f"{counts} Blue is kept; grey and dashed is pruned."
     if tally[Fate.DRIFTING]:
         key += " No run can circle for ever among drifting nodes, as a state moves one way only there."

@@ -10,12 +10,13 @@ from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.formula import negate, quoted
 from ltlcert.kernel.errors import printable
 from ltlcert.kernel.proof.data import Claim, Escape, Loop, Verdict
-from ltlcert.language.dyn.writer import condition_text, model_text, number_text
+from ltlcert.language.dyn.writer import model_text, number_text
 from ltlcert.language.hoa.render import to_text
 from ltlcert.report.contents import Contents, Snapshot
 from ltlcert.report.explain_certificate import certificate_section
 from ltlcert.report.explain_product import product_sections
 from ltlcert.report.facts import assumptions, counted, target_text
+from ltlcert.report.names import condition_text
 from ltlcert.report.summary import facts_of
 from ltlcert.report.text import MOST_COLUMNS, excerpt, headline, table_lines, trace_facts
 from ltlcert.report.trace import Trace
@@ -73,9 +74,7 @@ def _question(claim: Claim) -> Iterator[Block]:
     yield some_of(lines[: len(system.inputs)], 4) + some_of(lines[len(system.inputs) :], 8)
     if claim.labels:
         yield "The labels that hold in a state make its letter, so each run spells an infinite word."
-        meanings = [
-            (quoted(name), "means", condition_text(c, system.states)) for name, c in claim.labels.items()
-        ]
+        meanings = [(quoted(name), "means", condition_text(c, system)) for name, c in claim.labels.items()]
         yield some_of(aligned([[shortened(part, 100) for part in meaning] for meaning in meanings]))
     if isinstance(claim.requirement, Automaton):
         yield "The requirement is that the given automaton accepts no run's word."

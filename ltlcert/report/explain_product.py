@@ -10,9 +10,10 @@ from operator import and_, or_
 from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.proof.data import Stage
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node
-from ltlcert.language.dyn.writer import condition_text, number_text, polynomial_text
+from ltlcert.language.dyn.writer import number_text, polynomial_text
 from ltlcert.report.contents import Contents, Fate
-from ltlcert.report.facts import counted, short_box_text, target_text
+from ltlcert.report.facts import counted, target_text
+from ltlcert.report.names import condition_text, variable_names
 from ltlcert.report.wording import (
     DIGITS,
     Block,
@@ -20,6 +21,7 @@ from ltlcert.report.wording import (
     aligned,
     rounded_box,
     rounded_region,
+    short_box_text,
     shortened,
     some_of,
 )
@@ -41,7 +43,7 @@ def product_sections(contents: Contents, stage: Stage) -> Iterator[Section]:
 
 
 def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
-    names = contents.claim.system.states
+    system, names = contents.claim.system, variable_names(contents.claim.system)
     invariants = [invariant for invariant in stage.invariants if invariant.barrier.degree]
     if stage.assumed:
         why = "That runs stay in it is assumed, and not shown."
@@ -58,7 +60,7 @@ def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
             "inside."
         )
     yield f"The proof works within a bounded box. {why}"
-    yield [short_box_text(stage.box, names)]
+    yield [short_box_text(stage.box, contents.claim)]
     if invariants:
         yield (
             "Each invariant B has B(x) <= 0 at the start and B(x) >= γ·B(f(x)) on every step, so B stays "
@@ -69,7 +71,7 @@ def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
             gamma = f"with γ = {number_text(invariant.gamma, 8)}"
             if patch := invariant.patch:
                 gamma += (
-                    f", but {number_text(patch.gamma, 8)} where {condition_text(patch.where, names, DIGITS)}"
+                    f", but {number_text(patch.gamma, 8)} where {condition_text(patch.where, system, DIGITS)}"
                 )
             lines += [f"B = {polynomial_text(invariant.barrier, names, DIGITS)}", f"    {gamma}"]
         yield some_of([shortened(line) for line in lines], 11)

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.checker import Findings
 from ltlcert.kernel.proof.data import Claim, Escape, Loop, Proof, Stage
 from ltlcert.kernel.rules.product import EXIT
 from ltlcert.kernel.rules.shape import Shape
 from ltlcert.language.dyn.writer import box_text, polynomial_text
+from ltlcert.report.names import variable_names
+from ltlcert.report.wording import short_box_text
 
 Fact = tuple[str, str]
-
-_MOST_SIDES = 6
 
 
 def requirement_text(claim: Claim) -> str:
@@ -53,8 +51,8 @@ def reasons(proof: Proof, findings: Findings) -> Iterator[Fact]:
 
 def _stage_reasons(proof: Proof, stage: Stage, findings: Findings) -> Iterator[Fact]:
     assert proof.automaton is not None
-    names, barriers = proof.claim.system.states, [i for i in stage.invariants if i.barrier.degree]
-    yield "working box", f"{short_box_text(stage.box, names)}; {_containment_text(proof, stage)}"
+    names, barriers = variable_names(proof.claim.system), [i for i in stage.invariants if i.barrier.degree]
+    yield "working box", f"{short_box_text(stage.box, proof.claim)}; {_containment_text(proof, stage)}"
     for invariant in [invariant for invariant in barriers if not invariant.confining][:4]:
         yield "invariant", f"{polynomial_text(invariant.barrier, names, 4)} <= 0"
     yield "product", _product_text(proof.automaton, stage, findings)
@@ -83,14 +81,18 @@ def _product_text(automaton: Automaton, stage: Stage, findings: Findings) -> str
     """A sink is one node, whatever the cell. The exit from the box is not counted."""
     sinks = len(automaton.sinks)
     every = findings.cells * (automaton.size - sinks) + sinks
-    live = findings.live - any(certificate.target == EXIT for certificate in stage.certificates)
-    size = f"{counted(every, 'node')} on {counted(findings.cells, 'cell')}"
+    leaves = any(certificate.target == EXIT for certificate in stage.certificates)
+    live, size = findings.live - leaves, f"{counted(every, 'node')} on {counted(findings.cells, 'cell')}"
     if not live:
         return f"{size}; {'pruning leaves' if stage.prune else 'the labels alone leave'} no accepting cycle"
-    if live >= every:
-        return f"{size}; none is removed"
-    who = "pruning" if stage.prune else "the labels alone"
-    return f"{size}; {who} removed {every - live:,} and left {live:,}"
+    return f"{size}; {reach_text(findings.nodes - leaves, live)}"
+
+
+def reach_text(reached: int, kept: int) -> str:
+    """The one way in which the text and the pictures count the product's nodes."""
+    if not kept:
+        return f"runs may reach {reached:,}, and none of those leads to a target"
+    return f"runs may reach {reached:,}, and {'all' if kept == reached else f'{kept:,}'} of those are kept"
 
 
 def shape_text(shape: Shape, degree: int) -> str:
@@ -102,15 +104,6 @@ def target_text(target: int, automaton: Automaton | None) -> str:
     if target == EXIT:
         return "leaving the box"
     return f"{'sink' if automaton and target in automaton.sinks else 'state'} {target}"
-
-
-def short_box_text(box: Box, names: Sequence[str]) -> str:
-    """The box, cut short if it has many sides."""
-    if len(box) <= _MOST_SIDES:
-        return box_text(box, names)
-    if len(Counter(box)) == 1:
-        return box_text(box[:1], ["every state"])
-    return f"{box_text(box[:3], names[:3])} and {len(box) - 3} more"
 
 
 def counted(number: int, noun: str) -> str:

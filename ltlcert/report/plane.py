@@ -1,8 +1,9 @@
-"""Drawing sets, runs and polynomials over two states, or over time and the only state."""
+"""Drawing sets, runs and polynomials over two states, or along the only one."""
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -13,19 +14,22 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import distance_transform_edt
 
 from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, Junction
 from ltlcert.kernel.arithmetic.interval import Box
-from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.polynomial import Monomial, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.report.canvas import ALARM, INK, MOST_LABELS, PROOF, RUN, add_key, label_colour, plain, tidy
+from ltlcert.report.names import states_read
 from ltlcert.report.scene import Scene, marks
-from ltlcert.search.simulate.numeric import Array
+from ltlcert.search.simulate.numeric import Array, Nodes
 
-_GRID = 110
+_GRID, _CELL_GRID = 110, 81  # points along a side of the plot, and of one region
+_MOST_STARTS, _MOST_CURVED, _MOST_MARKS = 32, 24, 40  # More would only be slow to draw.
+_MOST_SHAPES = 400  # More are drawn as pixels, which keeps the file small.
+_ROOM_FOR_NUMBER = 0.04  # as a share of the plot's side
 _DASHES: tuple[Any, ...] = ("solid", "dashed", "dotted", "dashdot")
 _FEW_STEPS = 60
 
@@ -33,22 +37,18 @@ _FEW_STEPS = 60
 class Plane:
     """Axes with the states `across` and `up`.
 
-    Either may be None. Then that direction is left for steps or for values, and sets are bands along it.
+    With no `up`, that direction is left for values, and sets are bands along it.
     """
 
-    def __init__(
-        self, part: SubFigure, scene: Scene, across: int | None, up: int | None, steps: int = 1
-    ) -> None:
+    def __init__(self, part: SubFigure, scene: Scene, across: int, up: int | None) -> None:
         self.part, self.scene, self.shown = part, scene, (across, up)
         self.axes, self.key = part.subplots(), dict[str, Artist]()
-        names, free = scene.claim.system.states, (-0.03 * steps, 1.03 * steps) if across is None else (0, 1)
-        self.limits = [free if axis is None else tuple(scene.window[axis]) for axis in self.shown]
+        self.system, names = scene.claim.system, scene.claim.system.states
+        self.limits = [(0, 1) if axis is None else tuple(scene.window[axis]) for axis in self.shown]
         self.grid = np.meshgrid(*map(self._ticks, self.shown, self.limits))
         self.centre = list(scene.centre)
         tidy(self.axes)
-        self.axes.set_xlabel("step" if across is None else plain(names[across]))
-        if across is None:
-            self.axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        self.axes.set_xlabel(plain(names[across]))
         if up is None:
             self.axes.set_yticks([])
             self.axes.spines["left"].set_visible(False)
@@ -68,14 +68,8 @@ class Plane:
 
     def initial_set(self, filled: bool = True) -> None:
         face = to_rgba(INK, 0.14 * filled)
-        for region in initial_regions(self.scene.claim.system)[:32]:
-            if self.shown[0] is None:
-                self.axes.vlines(
-                    0, float(region.box[0].lo), float(region.box[0].hi), INK, linewidth=5, zorder=3
-                )
-            else:
-                self.regions([region], face, INK, zorder=3)
-        self.key["initial set"] = Patch(facecolor=INK if self.shown[0] is None else face, edgecolor=INK)
+        self.regions(initial_regions(self.system)[:_MOST_STARTS], face, INK, zorder=3)
+        self.key["initial set"] = Patch(facecolor=face, edgecolor=INK)
 
     def working_box(self) -> None:
         if self.scene.box is not None:
@@ -88,18 +82,14 @@ class Plane:
         self._lines(scene.runs, "sample runs", color=RUN, linewidth=0.7, alpha=0.75, zorder=4)
         self._lines(scene.path[:, :, None], scene.path_name, color=ALARM, linewidth=1.7, zorder=5)
 
-    def boxes(
-        self, boxes: Sequence[Box], face: Any, edge: Any, steps: Sequence[int] = (), **style: Any
-    ) -> None:
-        """Their shadows. Over time, each is a bar at its step, or with no `steps` a band."""
+    def boxes(self, boxes: Sequence[Box], face: Any, edge: Any, **style: Any) -> None:
+        """Their shadows."""
         corners = []
-        for index, box in enumerate(boxes):
-            free = (steps[index] - 0.4, steps[index] + 0.4) if steps else (-1e7, 1e7)
-            (a, b), (c, d) = (free if v is None else (float(box[v].lo), float(box[v].hi)) for v in self.shown)
+        for box in boxes:
+            (a, b), (c, d) = self._sides(box)
             corners.append([(a, c), (b, c), (b, d), (a, d)])
-        shapes = PolyCollection(
-            corners, facecolors=face, edgecolors=edge, rasterized=len(boxes) > 400, **style
-        )
+        many = len(boxes) > _MOST_SHAPES
+        shapes = PolyCollection(corners, facecolors=face, edgecolors=edge, rasterized=many, **style)
         self.axes.add_collection(shapes, autolim=False)
 
     def regions(self, regions: Iterable[Region], face: Any, edge: Any, **style: Any) -> None:
@@ -107,7 +97,9 @@ class Plane:
         boxes, curved = [], 0
         for region in regions:
             curved += bool(region.constraints)
-            if not (region.constraints and curved <= 24 and self._curved(region, face, edge, style)):
+            if not (
+                region.constraints and curved <= _MOST_CURVED and self._curved(region, face, edge, style)
+            ):
                 boxes.append(region.box)
         self.boxes(boxes, face, edge, **style)
 
@@ -116,7 +108,7 @@ class Plane:
         for number, region in regions.items():
             grid, depth = self._inside(region)
             room = [np.ptp(ticks) / (hi - lo) for ticks, (lo, hi) in zip(grid, self.limits)]
-            if min(room) > 0.04 and (depth is None or depth.max() > 0):
+            if min(room) > _ROOM_FOR_NUMBER and (depth is None or depth.max() > 0):
                 inside = np.ones(grid[0].shape, bool) if depth is None else depth > 0
                 at = np.unravel_index(
                     distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1].argmax(), inside.shape
@@ -155,19 +147,27 @@ class Plane:
         if axis is None:
             return np.array(limits, dtype=float)
         lo, hi = limits
-        bounds = [v + side * (hi - lo) for v in marks(self.scene.claim, axis)[:40] for side in (-1e-6, 1e-6)]
+        bounds = [
+            v + side * (hi - lo)
+            for v in marks(self.scene.claim)[axis][:_MOST_MARKS]
+            for side in (-1e-6, 1e-6)
+        ]
         return np.unique(np.clip([*np.linspace(lo, hi, _GRID), *bounds], lo, hi))
 
     def _values(self, p: Polynomial, through: Sequence[float], grid: Sequence[Array] = ()) -> Array:
         """The polynomial on the grid, with the states that are not shown fixed as in `through`."""
         grid = grid or self.grid
-        collected: dict[tuple[int, ...], float] = {}
-        for monomial, c in p.terms.items():
-            powers = tuple(monomial.count(v) if v is not None else 0 for v in self.shown)
-            factor = math.prod(through[v] for v in monomial if v not in self.shown)
-            collected[powers] = collected.get(powers, 0.0) + float(c) * factor
+        varying = {v: ticks for v, ticks in zip(self.shown, grid) if v is not None}
         with np.errstate(all="ignore"):
-            total = sum((c * grid[0] ** i * grid[1] ** j for (i, j), c in collected.items()), 0 * grid[0])
+            if nodes := [v for v in p.variables if v >= self.system.first_node]:
+                states = [varying.get(v, 0 * grid[0] + x).ravel() for v, x in enumerate(through)]
+                lifted = Nodes(self.system, nodes)(np.array(states[: self.system.dimension]))
+                varying |= {v: lifted[v].reshape(grid[0].shape) for v in nodes}
+            collected: dict[Monomial, float] = defaultdict(float)
+            for monomial, c in p.terms.items():
+                factor = math.prod(through[v] for v in monomial if v not in varying)
+                collected[tuple(v for v in monomial if v in varying)] += float(c) * factor
+            total = sum((c * math.prod(varying[v] for v in m) for m, c in collected.items()), 0 * grid[0])
         return np.nan_to_num(total).clip(-1e200, 1e200)
 
     def _depth(
@@ -175,7 +175,7 @@ class Plane:
     ) -> Array | None:
         """Positive where the condition holds. Comparisons of none of the shown states are left out."""
         if isinstance(condition, Inequality):
-            visible = any(v in self.shown for v in condition.form.variables)
+            visible = not states_read(self.system, condition.form).isdisjoint(self.shown)
             return self._values(condition.slack, through, grid) if visible else None
         depths = [d for part in condition.parts if (d := self._depth(part, through, grid)) is not None]
         return (np.min if condition.every else np.max)(depths, axis=0) if depths else None
@@ -188,13 +188,21 @@ class Plane:
             self.axes.contour(*self.grid, depth, [0], colors=[edge], linewidths=1.4, zorder=2)
         return True
 
+    def _sides(self, box: Box) -> list[tuple[float, float]]:
+        """Cut off a little outside the plot, as a side may be infinite."""
+        sides = []
+        for v, (lo, hi) in zip(self.shown, self.limits):
+            least, most = 2 * lo - hi, 2 * hi - lo
+            a, b = (least, most) if v is None else (float(box[v].lo), float(box[v].hi))
+            sides.append((min(max(a, least), most), max(min(b, most), least)))
+        return sides
+
     def _inside(self, region: Region) -> tuple[Sequence[Array], Array | None]:
         """A grid over the region's box, and the depth of its constraints there."""
-        sides = [(-1, 2) if v is None else tuple(map(float, region.box[v][:2])) for v in self.shown]
-        grid = np.meshgrid(*(np.linspace(lo, hi, 81) for lo, hi in sides))
-        return grid, self._depth(
-            Junction(True, region.constraints), [float(s.middle) for s in region.box], grid
-        )
+        grid = np.meshgrid(*(np.linspace(lo, hi, _CELL_GRID) for lo, hi in self._sides(region.box)))
+        ends = np.array([(float(side.lo), float(side.hi)) for side in region.box])
+        middle = [np.mean(e) if np.isfinite(e).all() else np.clip(0, *e) for e in ends]
+        return grid, self._depth(Junction(True, region.constraints), middle, grid)
 
     def _curved(self, region: Region, face: Any, edge: Any, style: dict[str, Any]) -> bool:
         grid, depth = self._inside(region)
@@ -207,8 +215,7 @@ class Plane:
     def _lines(self, runs: Array, name: str, **style: Any) -> None:
         if not runs.size:
             return
-        steps = np.broadcast_to(np.arange(len(runs))[:, None], runs[:, 0].shape)
-        xs, ys = (steps if axis is None else runs[:, axis] for axis in self.shown)
+        xs, ys = (runs[:, axis] for axis in self.shown)
         marker = "." if len(runs) <= _FEW_STEPS else ""
         self.key[name] = self.axes.plot(
             xs, ys, marker=marker, markersize=2 + 3 * style["linewidth"], **style

@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
 from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
-from ltlcert.kernel.proof.data import Certificate, Claim
+from ltlcert.kernel.proof.data import Certificate
 from ltlcert.kernel.rules.product import ANYWHERE
 from ltlcert.kernel.rules.shape import Component, Rule, Template
 from ltlcert.report.canvas import ALARM, PROOF, Panel, sheet_of
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.facts import counted, target_text
+from ltlcert.report.names import columns
 from ltlcert.report.plane import Plane
 from ltlcert.report.scene import Scene, scene_of
-from ltlcert.report.timeline import draw_timeline
-from ltlcert.report.trace import Row, rows_of
+from ltlcert.report.steps import Row, follow
+from ltlcert.report.timeline import time_panel
+from ltlcert.report.trace import Trace
+from ltlcert.report.wording import some_of
 from ltlcert.search.outcome import Outcome
 
 _MOST_CERTIFICATES, _MOST_INVARIANTS, _NUMBERED_CELLS = 4, 2, 16
+_FEWEST_ROWS, _SHORT_PERIOD = 4, 200
 _RETURNING = "#7a1fa2"
 _INDICES = "The lower index is the level, and the upper one the automaton's state."
 
@@ -32,12 +35,11 @@ def overview_figure(outcome: Outcome) -> Figure:
     return sheet_of(panels_of(Contents(outcome))[:2])
 
 
-def run_figure(claim: Claim, rows: Sequence[Row], seed: int) -> Figure:
-    """One run over time and, for two states or more, in the phase plane."""
-    panels = [Panel("The run over time", "", partial(draw_timeline, claim=claim, rows=rows))]
-    if claim.system.dimension > 1:
-        panels.append(_runs_panel(scene_of(claim, seed, None, rows, "this run"), 1))
-    return sheet_of(panels)
+def run_figure(trace: Trace, seed: int) -> Figure:
+    """One run over time and, for two real states or more, in the phase plane."""
+    scene = scene_of(trace.claim, seed, None, trace.rows, "this run")
+    timeline = time_panel(scene, "The run over time", "", trace)
+    return sheet_of([timeline, _runs_panel(scene)] if len(scene.axes) > 1 else [timeline])
 
 
 def panels_of(contents: Contents) -> list[Panel]:
@@ -45,23 +47,29 @@ def panels_of(contents: Contents) -> list[Panel]:
     outcome, trace, stage = contents.outcome, contents.trace, contents.stage
     standing = None if outcome.proof else outcome.journal.standing
     box = stage.box if stage else standing.box if standing else None
-    rows, name = _rows_to_show(contents), "counterexample" if outcome.proof else "suspect run"
-    scene = scene_of(contents.claim, outcome.options.seed, box, rows, name)
-    panels = [_runs_panel(scene, 1)]
+    name = (
+        "counterexample" if outcome.proof else "undefined run" if trace and trace.undefined else "suspect run"
+    )
+    scene = scene_of(contents.claim, outcome.options.seed, box, _rows_to_show(contents), name)
     if trace:
-        caption = "A strip is coloured where its label holds. Dotted lines are the labels' bounds."
-        draw = partial(draw_timeline, claim=contents.claim, rows=rows, trace=trace)
-        panels.append(Panel(f"The {name} over time", caption, draw))
+        caption = "Dashed lines are the labels' thresholds. A strip is coloured where its label holds."
+        timeline = time_panel(scene, f"The {name} over time", caption, trace)
+    else:
+        caption = "Dashed lines are the labels' thresholds. Sample runs illustrate, and prove nothing."
+        timeline = time_panel(scene, "What the formula reads, over time", caption, None, contents.envelope)
+    proof = []
     if stage:
         inside = scene.around([stage.box])
-        panels += [*_polynomial_panels(contents, inside), _cells_panel(contents, inside)]
-    if outcome.proof and not trace and (outcome.proof.lead.steps or contents.circuit):
-        panels.append(_enclosures_panel(contents, scene))
-    if standing and standing.obstacles:
-        panels.append(_obstacles_panel(contents, scene))
-    if len(scene.axes) > 1 and not trace:
-        panels.append(_time_panel(scene))
-    return [*panels, _runs_panel(scene, 2)] if len(scene.axes) > 2 else panels
+        proof += [*_polynomial_panels(contents, inside), _cells_panel(contents, inside)]
+    if not trace and len(scene.axes) == 2 and any(s.step and s.boxes for s in contents.lead_in):
+        proof.append(_enclosures_panel(contents, scene))
+    if standing and standing.obstacles and not (trace and trace.undefined):
+        proof.append(_obstacles_panel(contents, scene))
+    if len(scene.axes) == 1:
+        return [timeline, *proof]
+    if contents.claim.system.dimension > 2:  # A projection hides much.
+        return [timeline, _runs_panel(scene), *proof]
+    return [_runs_panel(scene), *([timeline, *proof] if trace else [*proof, timeline])]
 
 
 def _rows_to_show(contents: Contents) -> Sequence[Row]:
@@ -69,61 +77,44 @@ def _rows_to_show(contents: Contents) -> Sequence[Row]:
     trace = contents.trace
     if trace is None or contents.proof is None:
         return trace.rows if trace else ()
-    more = max(8, 2 * trace.period) if trace.period and trace.period < 200 else 4 - len(trace.rows)
-    bits = 2 * contents.proof.lead.bits + 64
-    return rows_of(contents.claim, trace.run, len(trace.rows) + more, bits) if more > 0 else trace.rows
+    length = max(trace.last_step + 1, _FEWEST_ROWS)
+    if trace.period and trace.period < _SHORT_PERIOD:
+        length += max(2 * _FEWEST_ROWS, 2 * trace.period)
+    return follow(contents.claim, trace.run, length, 2 * trace.bits).rows
 
 
-def _panel(
-    scene: Scene, title: str, caption: str, paint: Callable[[Plane], None], second: int = 1, steps: int = 0
-) -> Panel:
-    """On the most telling state and the `second` after it. One state alone is shown over `steps`, if any."""
+def _panel(scene: Scene, title: str, caption: str, paint: Callable[[Plane], None]) -> Panel:
+    """On the two most telling states."""
 
     def draw(part: SubFigure) -> None:
-        if len(scene.axes) > 1:
-            plane = Plane(part, scene, *sorted([scene.axes[0], scene.axes[second]]))
-        else:
-            plane = Plane(part, scene, None, 0, steps) if steps else Plane(part, scene, 0, None)
+        across, *up = sorted(scene.axes[:2])
+        plane = Plane(part, scene, across, up[0] if up else None)
         paint(plane)
         plane.finish()
 
     return Panel(title, caption, draw)
 
 
-def _runs_panel(scene: Scene, second: int) -> Panel:
+def _runs_panel(scene: Scene) -> Panel:
     def paint(plane: Plane) -> None:
         plane.labels()
         plane.initial_set()
         plane.working_box()
         plane.runs()
 
-    names, steps = scene.claim.system.states, max(len(scene.runs), len(scene.path), 2) - 1
-    title, caption = (
-        "Runs over time" if len(names) == 1 else "The phase plane",
-        "A run starts at a ring, and jumps from step to step.",
-    )
+    names = scene.claim.system.states
+    title, caption = "The phase plane", "A run starts at a ring, and jumps from step to step."
     if len(names) > 2:
-        title = "Projection on " + " and ".join(names[v] for v in sorted([scene.axes[0], scene.axes[second]]))
+        title = "Projection on " + " and ".join(names[v] for v in sorted(scene.axes[:2]))
         caption += " A label's bounds on other states are left out, so a run may only seem to meet it."
-    return _panel(scene, title, f"{caption} Sample runs illustrate, and prove nothing.", paint, second, steps)
-
-
-def _time_panel(scene: Scene) -> Panel:
-    def draw(part: SubFigure) -> None:
-        plane = Plane(part, scene, None, scene.axes[0], max(len(scene.runs), 2) - 1)
-        plane.labels()
-        plane.runs()
-        plane.finish()
-
-    caption = "The same sample runs. A label's bounds on other states are left out."
-    return Panel(f"{scene.claim.system.states[scene.axes[0]]} over time", caption, draw)
+    return _panel(scene, title, f"{caption} Sample runs illustrate, and prove nothing.", paint)
 
 
 def _polynomial_panels(contents: Contents, scene: Scene) -> Iterator[Panel]:
     assert contents.stage is not None
     for certificate in contents.stage.certificates[:_MOST_CERTIFICATES]:
         title = f"The certificate for {target_text(certificate.target, contents.automaton)}"
-        yield _levels_panel(scene, title, *_functions(certificate, len(scene.axes)))
+        yield _levels_panel(scene, title, *_functions(certificate, scene.claim.system.dimension))
     for invariant in [i for i in contents.stage.invariants if i.barrier.degree][:_MOST_INVARIANTS]:
         caption = "Runs stay where B ≤ 0" + (
             ", which keeps them in the working box." if invariant.confining else "."
@@ -176,11 +167,12 @@ def _levels_panel(scene: Scene, title: str, caption: str, functions: dict[str, P
         plane.zero_sets({name: p for name, p in functions.items() if name != "R"})
         plane.runs()
 
-    if len(scene.axes) > 2:
-        hidden = [
-            f"{scene.claim.system.states[v]} = {scene.centre[v]:.3g}" for v in sorted(scene.axes[2:])[:4]
+    if others := [v for v in range(scene.claim.system.dimension) if v not in scene.axes[:2]]:
+        values = [
+            (column, scene.centre[v]) for v, column in enumerate(columns(scene.claim.system)) if v in others
         ]
-        caption += f" The level sets are cut at {', '.join(hidden)}{', …' * (len(scene.axes) > 6)},"
+        hidden = [f"{c.name} = {c.word(value) or f'{value:.3g}'}" for c, value in values]
+        caption += f" The level sets are cut at {', '.join(some_of(hidden, 4))},"
         caption += " while runs are projected, so a run may seem to cross them the wrong way."
     return _panel(scene, title, caption, paint)
 
@@ -190,6 +182,7 @@ def _cells_panel(contents: Contents, scene: Scene) -> Panel:
     reached = {cell for _, cell in contents.product.graph} - {ANYWHERE}
     kept = {cell for (_, cell), fate in contents.fates.items() if fate is Fate.KEPT} - {ANYWHERE}
     kinds = {"not reached": (cells.keys() - reached, "white"), "pruned": (reached - kept, "#d9dee5")}
+    overlapping = scene.claim.system.dimension > min(2, len(scene.axes))
     kinds["kept"] = (kept, "#a9c9f0")
 
     def paint(plane: Plane) -> None:
@@ -198,7 +191,7 @@ def _cells_panel(contents: Contents, scene: Scene) -> Panel:
                 width = 0.7 if len(cells) < 200 else 0.2
                 plane.regions(map(region_of, sorted(members)), face, "#7d8793", linewidth=width, zorder=0.5)
                 plane.key[name] = Patch(facecolor=face, edgecolor="#7d8793")
-        if len(cells) > _NUMBERED_CELLS or len(scene.axes) > 2:
+        if len(cells) > _NUMBERED_CELLS or overlapping:
             plane.labels(filled=False)
             plane.initial_set(filled=False)
         else:
@@ -207,7 +200,7 @@ def _cells_panel(contents: Contents, scene: Scene) -> Panel:
     caption = (
         "A cell is grey if runs may reach it but pruning removed all its nodes, and blue if one is kept."
     )
-    caption += " Cells overlap in this projection." * (len(scene.axes) > 2)
+    caption += " Cells overlap in this projection." * overlapping
     return _panel(scene, f"The partition into {counted(len(cells), 'cell')}", caption, paint)
 
 
@@ -219,8 +212,7 @@ def _enclosures_panel(contents: Contents, scene: Scene) -> Panel:
         plane.initial_set()
         for name, snapshots, ink in kinds:
             if boxes := [box for snapshot in snapshots for box in snapshot.boxes]:
-                steps = [snapshot.step for snapshot in snapshots for _ in snapshot.boxes]
-                plane.boxes(boxes, "none", ink, steps, linewidth=0.8, zorder=4)
+                plane.boxes(boxes, "none", ink, linewidth=0.8, zorder=4)
                 plane.key[name] = Patch(facecolor="none", edgecolor=ink)
 
     caption = "The boxes of one step hold all the runs that the automaton may still accept."
@@ -228,7 +220,7 @@ def _enclosures_panel(contents: Contents, scene: Scene) -> Panel:
     caption += " An unbounded box, which is not drawn, holds them from then on." * bool(contents.flight)
     every = contents.lead_in + contents.circuit
     fitted = scene.around([box for snapshot in every for box in snapshot.boxes])
-    return _panel(fitted, "The enclosures", caption, paint, steps=every[-1].step + 1)
+    return _panel(fitted, "The enclosures", caption, paint)
 
 
 def _obstacles_panel(contents: Contents, scene: Scene) -> Panel:

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from flint import fmpq
+
 from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.system import System
-from ltlcert.kernel.proof.data import Point, Verdict
+from ltlcert.kernel.proof.data import Verdict
 from ltlcert.kernel.rules.product import EXIT
 from ltlcert.report.facts import assumptions
+from ltlcert.report.names import Column, input_columns, place_text, state_columns
 from ltlcert.report.summary import facts_of, suggestions
 from ltlcert.report.trace import Ending, Trace, trace_of
 from ltlcert.search.outcome import Outcome
@@ -28,6 +31,7 @@ def record_of(outcome: Outcome) -> Record:
         "verdict": str(outcome.verdict),
         "seconds": round(outcome.seconds, 4),
         "assumptions": assumptions(outcome.proof),
+        "remarks": list(claim.system.notation.remarks),
         "certificates": _certificates(outcome),
         "counterexample": run if outcome.proof else None,
         "warnings": list(outcome.warnings),
@@ -38,7 +42,7 @@ def record_of(outcome: Outcome) -> Record:
         "product": stage
         and findings
         and {key: getattr(findings, key) for key in ("cells", "nodes", "edges", "live")},
-        "unknown": _unknown(outcome, run) if outcome.verdict is Verdict.UNKNOWN else None,
+        "unknown": _unknown(outcome, trace, run) if outcome.verdict is Verdict.UNKNOWN else None,
         "stage_seconds": {stage: round(seconds, 4) for stage, seconds in outcome.journal.seconds.items()},
     }
 
@@ -62,13 +66,13 @@ def _certificates(outcome: Outcome) -> list[Record]:
 
 
 def _run(system: System, trace: Trace) -> Record:
-    steps = max(trace.last_step + 1, len(trace.run.prefix)) if system.inputs else 0
-    loop = trace.run.loop if system.inputs else ()
-    phase = (steps - len(trace.run.prefix)) % len(trace.run.loop)
+    run, inputs, states = trace.run, input_columns(system), state_columns(system)
+    steps = max(trace.last_step + 1, len(run.prefix) + bool(system.notation.delayed)) if inputs else 0
+    applied = [_named(inputs, trace.inputs_at(t)) for t in range(steps + len(run.loop) * bool(inputs))]
     return {
-        "initial": _named(system.states, trace.run.initial),
-        "inputs": [_named(system.inputs, trace.run.input_at(step)) for step in range(steps)],
-        "then_repeat": [_named(system.inputs, point) for point in loop[phase:] + loop[:phase]],
+        "initial": _named(states, [run.initial[column.variable] for column in states]),
+        "inputs": applied[:steps],
+        "then_repeat": applied[steps:],
         "kind": str(trace.ending),
         "fails_at": trace.last_step if trace.ending is Ending.PREFIX else None,
         "loop_start": trace.loop_start,
@@ -76,10 +80,10 @@ def _run(system: System, trace: Trace) -> Record:
     }
 
 
-def _unknown(outcome: Outcome, suspect: Record | None) -> Record:
+def _unknown(outcome: Outcome, trace: Trace | None, run: Record | None) -> Record:
     journal, names = outcome.journal, outcome.claim.system.states
     obstacles = journal.standing.obstacles if journal.standing else ()
-    best = journal.closest_failure
+    best, undefined = journal.closest_failure, _undefined(trace, run)
     return {
         "timed_out": outcome.timed_out,
         "blocked": [
@@ -88,7 +92,22 @@ def _unknown(outcome: Outcome, suspect: Record | None) -> Record:
         "attempts": len(journal.trials),
         "best_margin": best.margin if best else None,
         "suggestions": suggestions(outcome),
-        "suspect": suspect,
+        "suspect": None if undefined else run,
+        "undefined": undefined,
+    }
+
+
+def _undefined(trace: Trace | None, run: Record | None) -> Record | None:
+    if trace is None or run is None or trace.node is None:
+        return None
+    system = trace.claim.system
+    node = system.nodes[trace.node]
+    return {
+        "initial": run["initial"],
+        "inputs": run["inputs"][: trace.last_step + 1],
+        "step": trace.last_step,
+        "expression": node.text or place_text(system, trace.node),
+        "line": node.line or None,
     }
 
 
@@ -96,8 +115,10 @@ def _target(target: int) -> int | str:
     return "exit" if target == EXIT else target
 
 
-def _named(names: Sequence[str], point: Point) -> dict[str, str]:
-    return {name: str(value) for name, value in zip(names, point)}
+def _named(columns: Sequence[Column], values: Sequence[fmpq]) -> dict[str, str]:
+    """Exact numbers, or the names of a mode's or a finite input's values."""
+    words = (column.word(value) or "" for column, value in zip(columns, values))
+    return {c.name: w if w.isidentifier() else str(c.number(v)) for c, w, v in zip(columns, words, values)}
 
 
 def _box(names: Sequence[str], box: Box) -> dict[str, list[str]]:

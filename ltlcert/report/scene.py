@@ -8,27 +8,35 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ltlcert.geometry.bounding import initial_regions
-from ltlcert.kernel.arithmetic.conditions import inequalities
 from ltlcert.kernel.arithmetic.interval import Box, hull
-from ltlcert.kernel.proof.data import Claim
-from ltlcert.report.trace import Row
-from ltlcert.report.wording import telling_axes
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.claim.claim import Claim
+from ltlcert.report.names import state_columns, telling_axes
+from ltlcert.report.quantities import thresholds
+from ltlcert.report.steps import Row
 from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.simulate.runs import Simulator
 
+LARGEST = 1e150
+"""Matplotlib can't scale an axis much past this."""
+
 _RUNS, _STEPS, _FEWEST_STEPS = 10, 1500, 20
-_ASTRONOMICAL, _LARGEST = 1e9, 1e150
+_LEAVING, _ASTRONOMICAL = 10, 1e9  # times its usual size: a run that reaches the second is drawn to the first
+_NEW_GROUND = 0.04  # the share of a state's range by which runs must still extend it to be worth drawing
+_NEAR, _PADDING = 2, 0.06  # in widths of the values: how far off a threshold is still shown, and the margin
 
 
 @dataclass(frozen=True)
 class Scene:
     claim: Claim
     axes: list[int]
-    """All states, those that the labels speak of most first."""
+    """The states that have real values, those that the labels speak of most first."""
     runs: Array
     """Samples with the shape (step, state, run). One that diverges goes on as NaN."""
-    path: Array
-    """The run to single out, with the shape (step, state). It may have no steps."""
+    inputs: Array
+    """Theirs, with the shape (step, input, run)."""
+    rows: Sequence[Row]
+    """The run to single out. It may have no steps."""
     path_name: str
     box: Box | None
     """The working box."""
@@ -36,58 +44,74 @@ class Scene:
     """The ends of each state's axis."""
 
     @property
+    def path(self) -> Array:
+        """The states of `rows`, with the shape (step, state)."""
+        return _states_of(self.rows, self.claim.system.dimension)
+
+    @property
     def centre(self) -> Array:
         """A typical initial state. Slices through a space of many dimensions go through it."""
         return np.median(self.runs[0], axis=1) if self.runs.size else self.window.mean(axis=1)
 
+    def last_sample(self) -> list[Row]:
+        """The least plain of the samples, without its labels."""
+        table = np.concatenate([self.runs, self.inputs], axis=1)[:, :, -1] if self.runs.size else []
+        return [
+            Row(step, tuple(values), ()) for step, values in enumerate(table) if np.isfinite(values).all()
+        ]
+
     def around(self, boxes: Sequence[Box]) -> Scene:
         """The scene with its window fitted to the boxes."""
-        ends = np.array([(float(side.lo), float(side.hi)) for side in hull(boxes)]).clip(-_LARGEST, _LARGEST)
-        return replace(self, window=np.array([_stretch(e, marks(self.claim, v)) for v, e in enumerate(ends)]))
+        ends = np.array([(float(side.lo), float(side.hi)) for side in hull(boxes)]).clip(-LARGEST, LARGEST)
+        near = marks(self.claim)
+        return replace(self, window=np.array([stretch(e, near[v]) for v, e in enumerate(ends)]))
 
 
 def scene_of(
     claim: Claim, seed: int, box: Box | None = None, rows: Sequence[Row] = (), path_name: str = ""
 ) -> Scene:
     system = claim.system
-    runs, path = _sample_runs(Simulator(system), seed), states_of(rows, system.dimension)
-    window, regions = [], initial_regions(system)
+    (runs, inputs), path = _sample_runs(Simulator(system), seed), _states_of(rows, system.dimension)
+    window, regions, near = [], initial_regions(system), marks(claim)
     for axis, side in enumerate(box or system.ranges):
         starts = [float(end) for region in regions for end in region.box[axis][:2]]
         values = np.concatenate([starts, runs[:, axis].ravel(), path[:, axis]])
         # Like a threshold, a face of the box is shown only if that does not shrink the runs to a smear.
-        window.append(_stretch(values, [*marks(claim, axis), *map(float, side[:2] if side else ())]))
-    return Scene(claim, telling_axes(claim), runs, path, path_name, box, np.array(window))
+        window.append(stretch(values, [*near[axis], *map(float, side[:2] if side else ())]))
+    real, order = {c.variable for c in state_columns(system) if not c.finite}, telling_axes(claim)
+    axes = [axis for axis in order if axis in real] or order
+    return Scene(claim, axes, runs, inputs, rows, path_name, box, np.array(window))
 
 
-def states_of(rows: Sequence[Row], dimension: int) -> Array:
-    """With the shape (step, state), and within what matplotlib can scale."""
-    return np.array([row.state for row in rows]).reshape(-1, dimension).clip(-_LARGEST, _LARGEST)
+def marks(claim: Claim) -> list[list[float]]:
+    """For each state, the values at which a label bounds it."""
+    found = thresholds(claim)
+    return [[t.value for t in found.get(Polynomial.variable(v), ())] for v in range(claim.system.dimension)]
 
 
-def marks(claim: Claim, axis: int) -> list[float]:
-    """The values at which a label bounds the state."""
-    return [float(i.threshold) for c in claim.labels.values() for i in inequalities(c) if i.axis == axis]
-
-
-def _sample_runs(simulator: Simulator, seed: int) -> Array:
-    """Runs for about twice as long as they find new ground. Those that diverge end soon after they leave."""
-    samples = simulator.samples(_RUNS, _STEPS, seed)
-    if not samples:
-        return np.empty((1, simulator.system.dimension, 0))
-    runs = simulator.trace(samples, _STEPS)
-    sizes = np.nan_to_num(np.abs(runs).max(axis=1).clip(0, _LARGEST) / simulator.scale.max(), nan=np.inf)
-    gone = np.logical_or.accumulate(sizes > 10) & (sizes.max(axis=0) > _ASTRONOMICAL)
-    runs[1:] = np.where(gone[:-1, None, :], np.nan, runs[1:].clip(-_LARGEST, _LARGEST))
-    covered = np.fmax.accumulate(runs) - np.fmin.accumulate(runs)
-    growing = (covered < covered[-1] - 0.04 * covered[-1].max(axis=1, keepdims=True)).any(axis=(1, 2))
-    return runs[: max(_FEWEST_STEPS, 2 * int(growing.sum())) + 1]
-
-
-def _stretch(values: Array, thresholds: list[float]) -> tuple[float, float]:
-    """An interval around the values, and around the thresholds that are not far from them."""
+def stretch(values: Array, wanted: list[float]) -> tuple[float, float]:
+    """An interval around the values, and around those of the `wanted` that are not far from them."""
     lo, hi = float(np.nanmin(values)), float(np.nanmax(values))
     span = hi - lo if hi - lo > 1e-9 * abs(hi) else abs(hi) or 1.0
-    near = [lo, hi, *(value for value in thresholds if lo - 2 * span <= value <= hi + 2 * span)]
-    pad = 0.06 * max(span, max(near) - min(near))
+    near = [lo, hi, *(value for value in wanted if lo - _NEAR * span <= value <= hi + _NEAR * span)]
+    pad = _PADDING * max(span, max(near) - min(near))
     return min(near) - pad, max(near) + pad
+
+
+def _states_of(rows: Sequence[Row], dimension: int) -> Array:
+    return np.array([row.values[:dimension] for row in rows]).reshape(-1, dimension).clip(-LARGEST, LARGEST)
+
+
+def _sample_runs(simulator: Simulator, seed: int) -> tuple[Array, Array]:
+    """Runs for about twice as long as they find new ground. Those that diverge end soon after they leave."""
+    samples, system = simulator.samples(_RUNS, _STEPS, seed), simulator.system
+    if not samples:
+        return np.empty((1, system.dimension, 0)), np.empty((1, len(system.inputs), 0))
+    runs = simulator.trace(samples, _STEPS)
+    sizes = np.nan_to_num(np.abs(runs).max(axis=1).clip(0, LARGEST) / simulator.scale.max(), nan=np.inf)
+    gone = np.logical_or.accumulate(sizes > _LEAVING) & (sizes.max(axis=0) > _ASTRONOMICAL)
+    runs[1:] = np.where(gone[:-1, None, :], np.nan, runs[1:].clip(-LARGEST, LARGEST))
+    covered = np.fmax.accumulate(runs) - np.fmin.accumulate(runs)
+    growing = (covered < covered[-1] - _NEW_GROUND * covered[-1].max(axis=1, keepdims=True)).any(axis=(1, 2))
+    runs = runs[: max(_FEWEST_STEPS, 2 * int(growing.sum())) + 1]
+    return runs, simulator.inputs(samples, _STEPS + 1)[: len(runs)]

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.data import Verdict
 from ltlcert.kernel.rules.product import EXIT
-from ltlcert.report.facts import Fact, assumptions, counted, reasons, shape_text, short_box_text, target_text
+from ltlcert.report.facts import Fact, assumptions, counted, reasons, shape_text, target_text
+from ltlcert.report.wording import short_box_text
 from ltlcert.search.certify.solvers.outcome import Status
 from ltlcert.search.options import Method
 from ltlcert.search.outcome import Outcome
@@ -17,6 +18,7 @@ _NO_MARGIN = "0 to within the solver's accuracy, so no shape came near"
 
 
 def facts_of(outcome: Outcome) -> Iterator[Fact]:
+    yield from (("about", remark) for remark in outcome.claim.system.notation.remarks)
     yield from (("assuming", assumption) for assumption in assumptions(outcome.proof))
     if outcome.verdict is Verdict.CONDITIONAL:
         yield "simulation", _escape_text(outcome)
@@ -25,7 +27,7 @@ def facts_of(outcome: Outcome) -> Iterator[Fact]:
     if outcome.proof and outcome.findings:
         yield from reasons(outcome.proof, outcome.findings)
     else:
-        yield from _obstacles(outcome)
+        yield from () if getattr(outcome, "undefined", None) else _obstacles(outcome)
         yield from (("try", suggestion) for suggestion in suggestions(outcome))
     yield from (("warning", warning) for warning in outcome.warnings)
 
@@ -33,6 +35,10 @@ def facts_of(outcome: Outcome) -> Iterator[Fact]:
 def suggestions(outcome: Outcome) -> list[str]:
     """The options worth trying after `unknown`."""
     options, journal, found = outcome.options, outcome.journal, []
+    if _never_ran(outcome):
+        return []
+    if getattr(outcome, "undefined", None):
+        return ["guarding that expression with `if` or `max`, or an initial set without such runs"]
     if journal.suspect:
         found.append(
             "the run below first: if it is real, the requirement is false and no option will prove it"
@@ -60,6 +66,11 @@ def suggestions(outcome: Outcome) -> list[str]:
     return found
 
 
+def _never_ran(outcome: Outcome) -> bool:
+    """Its worker or its cluster was lost."""
+    return outcome.automaton is None and not outcome.timed_out and bool(outcome.journal.notes)
+
+
 def _automaton_text(automaton: Automaton, translator: str | None) -> str:
     origin = {"spot": "for the negation, by Spot", "builtin": "for the negation, by the built-in translator"}
     states = f"{counted(automaton.size, 'state')} ({len(automaton.accepting)} accepting)"
@@ -75,17 +86,20 @@ def _escape_text(outcome: Outcome) -> str:
 
 
 def _obstacles(outcome: Outcome) -> Iterator[Fact]:
-    journal, names = outcome.journal, outcome.claim.system.states
+    journal, claim = outcome.journal, outcome.claim
+    if _never_ran(outcome):
+        yield from (("stopped", note) for note in journal.notes[:1])
+        return
     limit = f"the time limit of {outcome.options.timeout:g} s ran out"
     yield "stopped", limit if outcome.timed_out else "every strategy that the options allow has been tried"
     if journal.standing is None:
         yield "blocked", "no bounded working box was found" + " in that time" * outcome.timed_out
     else:
         box, cells, obstacles = journal.standing
-        yield "working box", f"{short_box_text(box, names)}, in {counted(cells, 'cell')}"
+        yield "working box", f"{short_box_text(box, claim)}, in {counted(cells, 'cell')}"
         for target, count, around in obstacles:
             verb = "is possible from" if target == EXIT else "stays live on"
-            where = f"{counted(count, 'cell')} within {short_box_text(around, names)}"
+            where = f"{counted(count, 'cell')} within {short_box_text(around, claim)}"
             yield "blocked", f"{target_text(target, outcome.automaton)} {verb} {where}"
     if journal.trials:
         tally = Counter(trial.status for trial in journal.trials)

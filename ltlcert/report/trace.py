@@ -1,22 +1,20 @@
-"""A run written out step by step, for tables and plots."""
+"""The run that an outcome shows: a counterexample, a run that is undefined, or one that only looks bad."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import count, islice
-from typing import NamedTuple
+from functools import cached_property
 
-from ltlcert.geometry.points import holds_at
-from ltlcert.kernel.arithmetic.interval import Interval, point_box
-from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.proof.data import Claim, Escape, Loop, Point, Run
+from ltlcert.kernel.claim.claim import Claim
+from ltlcert.kernel.proof.data import Escape, Loop, Point, Run
+from ltlcert.report.names import input_columns, place_text
+from ltlcert.report.steps import Row, follow
 from ltlcert.search.outcome import Outcome
 
-_LONGEST_UNPROVED = 4096
-_GLIMPSE = 200
-_LARGEST_BITS = 1000  # Beyond this a float can't show the value.
+_LONGEST_UNPROVED = 4096  # steps of a suspect run that are worth following again
+_GLIMPSE = 200  # steps shown of a run that has no period
 
 
 class Ending(StrEnum):
@@ -26,52 +24,67 @@ class Ending(StrEnum):
     """The letters from `loop_start` on repeat for ever."""
     TAIL = "tail"
     """No way of going on from `loop_start` meets the requirement, by a proof on a product graph."""
+    UNDEFINED = "undefined"
+    """At the last step, `node` is outside its domain."""
     UNPROVED = "unproved"
-
-
-class Row(NamedTuple):
-    step: int
-    state: tuple[float, ...]
-    inputs: Point
-    labels: tuple[str, ...]
+    """It violates the requirement in floating point."""
+    OPEN = "open"
+    """It was only simulated, with no requirement in mind."""
 
 
 @dataclass(frozen=True)
 class Trace:
+    claim: Claim
     run: Run
     ending: Ending
-    rows: tuple[Row, ...]
     last_step: int
     loop_start: int | None = None
     period: int | None = None
+    node: int | None = None
+    bits: int = 128
+    known_rows: Sequence[Row] = ()
+
+    @cached_property
+    def rows(self) -> Sequence[Row]:
+        return self.known_rows or follow(self.claim, self.run, self.last_step + 1, self.bits).rows
+
+    @property
+    def fails(self) -> bool:
+        """Whether it is shown as a fault of the model, rather than as one run among others."""
+        return self.ending is not Ending.OPEN
+
+    @property
+    def undefined(self) -> str | None:
+        """Where the run breaks down, if it does."""
+        if self.node is None:
+            return None
+        return f"at step {self.last_step}, {place_text(self.claim.system, self.node)} is undefined"
+
+    def inputs_at(self, step: int) -> Point:
+        """The inputs that are applied at a step, though the core draws some of them a step earlier."""
+        system, run = self.claim.system, self.run
+        if not system.notation.delayed:
+            return run.input_at(step)
+        return tuple(
+            run.input_at(step)[i]
+            if column.variable >= system.dimension
+            else run.input_at(step - 1)[i]
+            if step
+            else run.initial[column.variable]
+            for i, column in enumerate(input_columns(system))
+        )
 
 
 def trace_of(outcome: Outcome) -> Trace | None:
-    """The violating run of a proof, or for `unknown` one that looked violating in simulation."""
-    proof, suspect = outcome.proof, outcome.journal.suspect
+    claim, proof, suspect = outcome.claim, outcome.proof, outcome.journal.suspect
+    if broken := getattr(outcome, "undefined", None):
+        return Trace(claim, broken.run, Ending.UNDEFINED, broken.step, node=broken.node)
     if proof is None and suspect is not None:
-        length = max(1, min(suspect.steps, _LONGEST_UNPROVED))
-        return Trace(suspect.run, Ending.UNPROVED, rows_of(outcome.claim, suspect.run, length), length - 1)
+        return Trace(claim, suspect.run, Ending.UNPROVED, max(1, min(suspect.steps, _LONGEST_UNPROVED)) - 1)
     if proof is None or proof.run is None:
         return None
     start, period = proof.lead.steps, proof.tail.period if isinstance(proof.tail, Loop | Escape) else None
     ending = Ending.PREFIX if proof.tail is None else Ending.CYCLE if period else Ending.TAIL
     length = max(1, start if proof.tail is None else start + (period or _GLIMPSE))
-    rows = rows_of(outcome.claim, proof.run, length, 2 * proof.lead.bits)
-    return Trace(proof.run, ending, rows, length - 1, start if proof.tail else None, period)
-
-
-def rows_of(claim: Claim, run: Run, length: int, bits: int = 128) -> tuple[Row, ...]:
-    """Up to `length` steps, computed to `bits` binary places. They end early if the run overflows."""
-    return tuple(islice(_rows(claim, run, bits), length))
-
-
-def _rows(claim: Claim, run: Run, bits: int) -> Iterator[Row]:
-    state = run.initial
-    for step in count():
-        if any(abs(value).ceil().bit_length() > _LARGEST_BITS for value in state):
-            return
-        labels = tuple(name for name, label in claim.labels.items() if holds_at(label, state))
-        yield Row(step, tuple(map(float, state)), run.input_at(step), labels)
-        (image,) = claim.system.image(Region(point_box(state)), point_box(run.input_at(step)))
-        state = tuple(Interval(side.lo, side.lo).rounded_out(bits).middle for side in image)
+    loop_start = start if proof.tail else None
+    return Trace(claim, proof.run, ending, length - 1, loop_start, period, bits=2 * proof.lead.bits)

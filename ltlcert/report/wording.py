@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
-from ltlcert.kernel.arithmetic.conditions import inequalities
-from ltlcert.kernel.arithmetic.interval import Box
+from flint import fmpq
+
+from ltlcert.kernel.arithmetic.interval import Box, Interval
 from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.errors import printable
-from ltlcert.kernel.proof.data import Claim
-from ltlcert.language.dyn.writer import box_text, condition_text, number_text
+from ltlcert.language.dyn.writer import box_text, number_text
+from ltlcert.report.names import Column, choice_text, columns, condition_text, telling_axes
 
 Block = str | list[str]
 
 DIGITS = 4
-_MOST_SIDES = 3
+_MOST_SIDES, _SIDES_IN_A_ROW = 6, 3  # of a box in a sentence, and in a row of a table
+_LONGEST_NUMBER = 10  # characters, past which an end of a box is rounded
 
 
 def shortened(text: str, width: int = 160) -> str:
@@ -31,30 +34,46 @@ def some_of(lines: Sequence[str], most: int = 12) -> list[str]:
     )
 
 
-def telling_axes(claim: Claim) -> list[int]:
-    """All states, those that the labels speak of most first."""
-    uses = Counter(
-        v for label in claim.labels.values() for i in inequalities(label) for v in i.form.variables
-    )
-    return sorted(range(claim.system.dimension), key=lambda axis: -uses[axis])
+def short_box_text(box: Box, claim: Claim, ignored: Collection[int] = ()) -> str:
+    """The box as a condition, cut short if it has many sides. A long number is rounded outward."""
+    axes, every = [axis for axis in telling_axes(claim) if axis not in ignored], columns(claim.system)
+    if len(axes) > _MOST_SIDES and len({box[axis] for axis in axes}) == 1:
+        return box_text((_outward(box[axes[0]]),), ["every state"])
+    shown = axes if len(axes) <= _MOST_SIDES else axes[:_SIDES_IN_A_ROW]
+    sides = [_side_text(every[axis], _outward(box[axis]), None) for axis in sorted(shown)]
+    return " and ".join(sides + [f"{len(axes) - len(shown)} more"] * (shown != axes)) or "true"
 
 
 def rounded_box(box: Box, claim: Claim) -> str:
     """The most telling sides, to a few digits. A side that these can't tell from a point shows as one."""
     if not box:
         return ""
-    sides = []
-    for axis in sorted(telling_axes(claim)[:_MOST_SIDES]):
-        name, side = claim.system.states[axis], box[axis]
-        lo, hi = number_text(side.lo, DIGITS), number_text(side.hi, DIGITS)
-        sign = "=" if side.lo == side.hi and lo == number_text(side.lo) else "≈"
-        sides.append(f"{name} {sign} {lo}" if lo == hi else box_text((side,), [name], DIGITS))
-    return ", ".join(sides) + ", …" * (len(box) > _MOST_SIDES)
+    every, shown = columns(claim.system), sorted(telling_axes(claim)[:_SIDES_IN_A_ROW])
+    sides = [_side_text(every[axis], box[axis], DIGITS) for axis in shown]
+    return ", ".join(sides) + ", …" * (len(every) > _SIDES_IN_A_ROW)
 
 
 def rounded_region(region: Region, claim: Claim) -> str:
-    constraints = [shortened(condition_text(c, claim.system.states, DIGITS), 50) for c in region.constraints]
+    constraints = [shortened(condition_text(c, claim.system, DIGITS), 50) for c in region.constraints]
     return ", ".join([rounded_box(region.box, claim), *some_of(constraints, 3)])
+
+
+def _side_text(column: Column, side: Interval, digits: int | None) -> str:
+    if column.finite and (words := column.words_in(side)):
+        return choice_text(column, words)
+    if digits and (lo := number_text(side.lo, digits)) == number_text(side.hi, digits):
+        return f"{column.name} {'=' if side.lo == side.hi and lo == number_text(side.lo) else '≈'} {lo}"
+    return box_text((side,), [column.name], digits)
+
+
+def _outward(side: Interval) -> Interval:
+    def end(value: fmpq, rounding: str) -> fmpq:
+        if len(number_text(value)) <= _LONGEST_NUMBER:
+            return value
+        rounded = Context(DIGITS, rounding).divide(Decimal(int(value.p)), Decimal(int(value.q)))
+        return fmpq(*rounded.as_integer_ratio())
+
+    return side._replace(lo=end(side.lo, ROUND_FLOOR), hi=end(side.hi, ROUND_CEILING))
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

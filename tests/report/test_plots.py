@@ -18,18 +18,15 @@ pytestmark = pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("kind", "titles"),
     [
-        ("pruned", ["The phase plane", "The partition", "x2 over time"]),
+        ("pruned", ["The phase plane", "The partition", "What the formula reads"]),
         (
             "certificates",
-            ["The phase plane", "The certificate", "The certificate", "The partition", "x2 over time"],
+            ["The phase plane", "The certificate", "The certificate", "The partition", "What the"],
         ),
-        ("loop", ["Runs over time", "The enclosures"]),
-        ("tail", ["Runs over time", "The counterexample over time", "The partition"]),
-        ("unknown", ["The phase plane", "Where the proof is stuck", "x1 over time"]),
-        (
-            "many states",
-            ["Projection on x57 and x80", "The counterexample over time", "Projection on x0 and x57"],
-        ),
+        ("loop", ["What the formula reads"]),
+        ("tail", ["The counterexample over time", "The partition"]),
+        ("unknown", ["The phase plane", "Where the proof is stuck", "What the formula reads"]),
+        ("many states", ["The counterexample over time", "Projection on x57 and x80"]),
     ],
 )
 def test_the_plots_follow_the_proof(outcome_of, kind, titles):

@@ -1,0 +1,180 @@
+"""Speaking of a lowered system as its author declared it: `heat` and `sin(theta)`, not 1 and a node."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, Junction, inequalities
+from ltlcert.kernel.arithmetic.interval import Interval
+from ltlcert.kernel.arithmetic.piecewise import parts
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.claim.claim import Claim
+from ltlcert.kernel.claim.notation import Finite
+from ltlcert.kernel.claim.system import Node, System
+from ltlcert.language.dyn import writer
+from ltlcert.language.dyn.numerals import exact
+
+_LONGEST_NAME = 48  # A node whose definition is longer is called by its place in the model.
+_SPELLINGS = {"identity": "({})", "relu": "max({}, 0)", "saturate": "clip({}, -1, 1)"}
+
+
+class Column(NamedTuple):
+    """A declared state or input, and the core variable that has its value at the same step."""
+
+    name: str
+    variable: int
+    finite: Finite | None = None
+    is_input: bool = False
+
+    def choice(self, value: fmpq | float) -> int:
+        """Which of its finitely many values the core's number stands for."""
+        assert self.finite is not None
+        starts = sorted((float(number), index) for index, number in enumerate(self.finite.numbers))
+        return starts[max(0, bisect_right(starts, float(value), key=lambda start: start[0]) - 1)][1]
+
+    def word(self, value: fmpq | float) -> str | None:
+        """The declared value of a mode or a finite input."""
+        return self.finite.names[self.choice(value)] if self.finite else None
+
+    def number(self, value: fmpq) -> fmpq:
+        """The declared value. A name counts as its place in the declaration."""
+        word = self.word(value)
+        return value if word is None else fmpq(self.choice(value)) if word.isidentifier() else exact(word)
+
+    def numbers(self, values: Iterable[float]) -> list[float]:
+        """As `number`, in floating point."""
+        if self.finite is None:
+            return list(values)
+        declared = [float(self.number(number)) for number in self.finite.numbers]
+        return [declared[self.choice(value)] for value in values]
+
+    def words_in(self, side: Interval) -> list[str]:
+        """Its values that the core variable stands for somewhere on the interval."""
+        assert self.finite is not None
+        spans = (Interval(n, n + self.is_input, False, self.is_input) for n in self.finite.numbers)
+        return [name for name, span in zip(self.finite.names, spans) if span.meet(side)]
+
+
+def columns(system: System) -> list[Column]:
+    """One for each core state. An input that a label reads is among them."""
+    finite, delayed = {f.variable: f for f in system.notation.finite}, system.notation.delayed
+    return [Column(name, v, finite.get(name), name in delayed) for v, name in enumerate(system.states)]
+
+
+def state_columns(system: System) -> list[Column]:
+    return [column for column in columns(system) if not column.is_input]
+
+
+def input_columns(system: System) -> list[Column]:
+    """One for each core input. That which draws u a step ahead gives way to the state that holds u."""
+    finite = {f.variable: f for f in system.notation.finite}
+    delayed = {f"{column.name}'": column for column in columns(system) if column.is_input}
+    return [
+        delayed.get(name, Column(name, v, finite.get(name), True))
+        for v, name in enumerate(system.inputs, system.dimension)
+    ]
+
+
+def variable_names(system: System) -> list[str]:
+    """Distinct names for the states, the inputs and the nodes."""
+    names, seen = [*system.states, *system.inputs], Counter[str]()
+    for node in system.nodes:
+        name = _node_name(node, names)
+        seen[name] += 1
+        names.append(name + f" #{seen[name]}" * (seen[name] > 1))
+    return names
+
+
+def place_text(system: System, node: int) -> str:
+    """A node as it stands in the model."""
+    text, line = system.nodes[node].text, system.nodes[node].line
+    return (text or variable_names(system)[system.first_node + node]) + f" on line {line}" * bool(line)
+
+
+def states_read(system: System, polynomial: Polynomial) -> set[int]:
+    """The states that a polynomial depends on, directly or through nodes."""
+    found, stack = set(), list(polynomial.variables)
+    while stack:
+        if (v := stack.pop()) not in found:
+            found.add(v)
+            if v >= system.first_node:
+                for part in parts(system.nodes[v - system.first_node].argument):
+                    forms = [part] if isinstance(part, Polynomial) else [i.form for i in inequalities(part)]
+                    stack += (u for form in forms for u in form.variables)
+    return {v for v in found if v < system.dimension}
+
+
+def telling_axes(claim: Claim) -> list[int]:
+    """All core states, those that the labels speak of most first, and params last among equals."""
+    system, forms = claim.system, Counter(i.form for c in claim.labels.values() for i in inequalities(c))
+    uses: dict[int, float] = defaultdict(float)
+    for form, count in forms.items():
+        read = states_read(system, form)
+        for axis in read:
+            uses[axis] += count / len(read)
+    fixed = system.notation.parameters
+    return sorted(range(system.dimension), key=lambda axis: (-uses[axis], system.states[axis] in fixed))
+
+
+def condition_text(condition: Condition, system: System, digits: int | None = None) -> str:
+    """As the model language would have it, with bounds on a mode turned back into its values."""
+    finite = {column.variable: column for column in columns(system) if column.finite}
+    names = variable_names(system) if system.nodes_read([condition]) else system.states
+
+    def text(part: Condition) -> str:
+        axes = {i.axis for i in inequalities(part)}
+        if axes.isdisjoint(finite):
+            return writer.condition_text(part, names, digits)
+        if len(axes) == 1 and (axis := axes.pop()) is not None:
+            return _finite_text(part, finite[axis])
+        assert isinstance(part, Junction)
+        texts = (text(Junction(part.every, own) if own[1:] else own[0]) for own in _grouped(part, finite))
+        other, joint = (" or ", " and ") if part.every else (" and ", " or ")
+        return joint.join(f"({t})" if other in t else t for t in texts)
+
+    return text(condition)
+
+
+def choice_text(column: Column, words: Sequence[str]) -> str:
+    return f"{column.name} == {words[0]}" if len(words) == 1 else f"{column.name} in {{{', '.join(words)}}}"
+
+
+def _grouped(junction: Junction, finite: dict[int, Column]) -> Iterable[tuple[Condition, ...]]:
+    """The parts that bound one finite variable go together, as do those that bound none."""
+    groups: dict[object, tuple[Condition, ...]] = defaultdict(tuple)
+    for part in junction.parts:
+        axes = frozenset(i.axis if i.axis in finite else None for i in inequalities(part))
+        groups[axes if len(axes) == 1 else part] += (part,)
+    return groups.values()
+
+
+def _finite_text(condition: Condition, column: Column) -> str:
+    def holds(part: Condition, value: fmpq) -> bool:
+        if isinstance(part, Inequality):
+            return part.clip(Interval(value, value)) is not None
+        return (all if part.every else any)(holds(own, value) for own in part.parts)
+
+    assert column.finite is not None
+    values = zip(column.finite.names, column.finite.numbers)
+    return choice_text(column, [name for name, number in values if holds(condition, number)])
+
+
+def _node_name(node: Node, names: Sequence[str]) -> str:
+    function, argument = node.function, node.argument
+    if isinstance(argument, Polynomial) and not argument.degree and node.text.isidentifier():
+        return node.text
+    size = sum(len(part.terms) if isinstance(part, Polynomial) else 1 for part in parts(argument))
+    inner = writer.expression_text(argument, names, 6) if size < _LONGEST_NAME else "…" * _LONGEST_NAME
+    if function.name != "power" or function.exponent == fmpq(1, 2):
+        spelling = _SPELLINGS.get(function.name, function.name.replace("power", "sqrt") + "({})")
+        name = spelling.format(inner)
+    else:
+        name = f"{inner if inner.isidentifier() else f'({inner})'}^{writer.number_text(function.exponent)}"
+    if len(name) <= _LONGEST_NAME:
+        return name
+    return f"‹{(node.text or function.name)[:_LONGEST_NAME]}›"
