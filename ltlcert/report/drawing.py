@@ -9,13 +9,15 @@ from __future__ import annotations
 import math
 import textwrap
 import unicodedata
+import warnings
 from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
-from pygraphviz import AGraph
-
 from ltlcert.kernel.errors import printable
+
+with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of its SWIG wrappers
+    from pygraphviz import AGraph
 
 # Lengths are in pixels, which Graphviz calls points.
 _INCH = 72

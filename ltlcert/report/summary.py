@@ -27,7 +27,7 @@ def facts_of(outcome: Outcome) -> Iterator[Fact]:
     if outcome.proof and outcome.findings:
         yield from reasons(outcome.proof, outcome.findings)
     else:
-        yield from () if getattr(outcome, "undefined", None) else _obstacles(outcome)
+        yield from () if outcome.undefined else _obstacles(outcome)
         yield from (("try", suggestion) for suggestion in suggestions(outcome))
     yield from (("warning", warning) for warning in outcome.warnings)
 
@@ -37,7 +37,7 @@ def suggestions(outcome: Outcome) -> list[str]:
     options, journal, found = outcome.options, outcome.journal, []
     if _never_ran(outcome):
         return []
-    if getattr(outcome, "undefined", None):
+    if outcome.undefined:
         return ["guarding that expression with `if` or `max`, or an initial set without such runs"]
     if journal.suspect:
         found.append(

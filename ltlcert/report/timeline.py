@@ -139,7 +139,7 @@ def _envelope(axes: Axes, envelope: Envelope, index: int, key: dict[str, Artist]
 def _thresholds(
     axes: Axes, scene: Scene, marks: list[Threshold], values: Array, ends: list[float], key: dict[str, Artist]
 ) -> None:
-    """Also sets the range. A threshold or an envelope far from the runs would flatten them, and is cut off."""
+    """Also sets the range. A threshold or an envelope so far off as to flatten the runs is left out."""
     finite = values[np.isfinite(values)]
     lo, hi = stretch(finite if finite.size else np.zeros(1), [value for value, _ in marks] + ends)
     axes.set_ylim(lo, hi)

@@ -41,6 +41,8 @@ class Trace:
     loop_start: int | None = None
     period: int | None = None
     node: int | None = None
+    exact: bool = True
+    """False if the node was seen to be undefined only in floating point."""
     bits: int = 128
     known_rows: Sequence[Row] = ()
 
@@ -58,7 +60,8 @@ class Trace:
         """Where the run breaks down, if it does."""
         if self.node is None:
             return None
-        return f"at step {self.last_step}, {place_text(self.claim.system, self.node)} is undefined"
+        verb = "is undefined" if self.exact else "is undefined in floating point"
+        return f"at step {self.last_step}, {place_text(self.claim.system, self.node)} {verb}"
 
     def inputs_at(self, step: int) -> Point:
         """The inputs that are applied at a step, though the core draws some of them a step earlier."""
@@ -77,8 +80,8 @@ class Trace:
 
 def trace_of(outcome: Outcome) -> Trace | None:
     claim, proof, suspect = outcome.claim, outcome.proof, outcome.journal.suspect
-    if broken := getattr(outcome, "undefined", None):
-        return Trace(claim, broken.run, Ending.UNDEFINED, broken.step, node=broken.node)
+    if broken := outcome.undefined:
+        return Trace(claim, broken.run, Ending.UNDEFINED, broken.step, node=broken.node, exact=broken.exact)
     if proof is None and suspect is not None:
         return Trace(claim, suspect.run, Ending.UNPROVED, max(1, min(suspect.steps, _LONGEST_UNPROVED)) - 1)
     if proof is None or proof.run is None:
