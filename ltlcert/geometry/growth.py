@@ -1,73 +1,70 @@
-"""Finite bounds on variables from inequalities p ≥ 0, by how p falls far from the origin.
-
-An ellipsoid has its exact box. For any other p, let u be a group of its unbounded variables, and
-write u = s·d with s = ‖u‖∞, so that d lies on a face of the unit cube. The terms of degree k in u are
-at most c_k·s^k there, where c_k bounds them on that face. If the last c_k is negative, p ≥ 0 bounds s.
-"""
+"""Finding the steps that give unbounded variables their first bounds: ellipsoids, reaches and peaks."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple, TypeVar
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 from ltlcert.kernel.arithmetic.bounds import bound
-from ltlcert.kernel.arithmetic.contraction import root_above
+from ltlcert.kernel.arithmetic.conditions import Inequality, positive
 from ltlcert.kernel.arithmetic.interval import Box, Interval, halves, with_side
-from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Monomial, Polynomial
+from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
+from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.clock import tick
+from ltlcert.kernel.rules.start.cover import Step
+from ltlcert.kernel.rules.start.growth import Face, Growth, Peak, Reach, falls_past, forms, peak
+from ltlcert.kernel.rules.start.steps import Ellipsoid, Known, Sum, Tree, definite_part
 
 _T = TypeVar("_T")
-_SPLITS = 400  # in showing that a form is negative on one face
-_FINE = 256  # a part of a face this many times smaller is not split
-_MATRIX_SIZE = 200
-_UNIT = Interval(-ONE, ONE)
+_SPLITS = 400  # In showing that a form is negative on one face. A form that needs more is nearly singular.
+_FINE = 256  # A part of a face this many times smaller is not split, for the same reason.
+_MATRIX_SIZE = 200  # Past this many variables, an ellipsoid's exact inverse takes too long.
 
 
-class Bounds:
-    """`ends[v, sign]` is an upper bound on sign·v, for each side of a variable that has one."""
+class Derivation(Known):
+    """What is known of a case, with the steps that led there."""
 
-    def __init__(self, count: int) -> None:
-        self.count = count
-        self.ends: dict[tuple[int, int], fmpq] = {}
+    def __init__(self, case: Sequence[Inequality], dimension: int, steps: list[Step]) -> None:
+        self._steps = steps
+        super().__init__(case, dimension)
 
-    def add(self, v: int, sign: int, end: fmpq) -> None:
-        self.ends[v, sign] = min(end, self.ends.get((v, sign), end))
+    def bounds(self, variables: Iterable[int]) -> bool:
+        return all(v in self.sides for v in variables)
 
-    def side(self, v: int) -> Interval | None:
-        both = (v, -1) in self.ends and (v, 1) in self.ends
-        return Interval(-self.ends[v, -1], self.ends[v, 1]) if both else None
+    def take(self, step: Step) -> None:
+        self._steps.append(step)
+        step.apply(self)
 
-    def sides(self) -> list[Interval | None]:
-        return [self.side(v) for v in range(self.count)]
+    def take_if_useful(self, step: Step) -> None:
+        """For a step that only adds bounds. It is left out of the proof if it moves none."""
+        before = dict(self.ends)
+        self.take(step)
+        if self.ends == before:
+            self._steps.pop()
 
-    def slacks(self) -> list[Polynomial]:
-        """The bounds as polynomials that are nonnegative."""
-        return [Polynomial({(): end, (v,): fmpq(-sign)}) for (v, sign), end in self.ends.items()]
+    def sum(self, terms: Sequence[tuple[fmpq, Inequality]]) -> list[Inequality]:
+        """The inequality that the sum gives, unless it is a constant."""
+        self.take(Sum(tuple(terms)))
+        total = positive(Polynomial.combination((weight, c.slack) for weight, c in terms), strict=False)
+        return [total] if isinstance(total, Inequality) else []
 
-    def conflict(self, variables: Iterable[int]) -> bool:
-        return any(side is not None and side.lo > side.hi for side in map(self.side, variables))
 
+class _Slope(NamedTuple):
+    """How a group's terms grow on one face, and the bound on s that is known there."""
 
-class _Face(NamedTuple):
-    """Where sign·v is the largest |u|, a group's terms sum to at most Σ growth[k]·s^k, and s ≤ `end`."""
-
-    v: int
-    sign: int
-    growth: dict[int, fmpq]
+    growth: Growth
+    tree: Tree
     end: fmpq | None
 
-    def reach(self, rest: fmpq) -> fmpq | None:
-        """A bound on s where the group's terms plus `rest` are nonnegative."""
-        return self.end if self.end is not None else _last_root({**self.growth, 0: rest})
+    def face(self, rest: fmpq) -> Face:
+        """With the reach of the group's terms plus `rest`."""
+        return Face(_last_root({**self.growth, 0: rest}) if self.end is None else self.end, self.tree)
 
     def peak(self) -> fmpq | None:
-        """An upper bound on the group's terms. Past the reach they are negative."""
-        if all(c <= 0 for c in self.growth.values()):
-            return ZERO
-        s = self.reach(ZERO)
-        return None if s is None else sum((c * s**k for k, c in self.growth.items() if c > 0), ZERO)
+        return peak(self.growth, self.face(ZERO).reach)
 
 
 def groups(items: Iterable[tuple[Sequence[int], _T]]) -> list[tuple[list[int], list[_T]]]:
@@ -86,101 +83,88 @@ def groups(items: Iterable[tuple[Sequence[int], _T]]) -> list[tuple[list[int], l
     return [(sorted(group_of[first]), found) for first, found in members.items()]
 
 
-def narrow(bounds: Bounds, slacks: Sequence[Polynomial]) -> bool:
-    """Add bounds that hold wherever every slack is nonnegative. False means that there is no such point."""
-    if not all(_plain_bounds(bounds, p) for p in slacks) or bounds.conflict(range(bounds.count)):
-        return False
-    pending, known = list(slacks), -1
-    while known < len(bounds.ends):
-        known = len(bounds.ends)
-        pending = [p for p in reversed(pending) if not all(map(bounds.side, p.variables))]
-        for p in pending:
+def narrow(derivation: Derivation, facts: Sequence[Inequality]) -> None:
+    """Add the bounds that these inequalities give, one at a time, until no state gains one."""
+    for c in facts:
+        if c.axis is None and c.form.degree == len(c.form.variables) == 1:
+            derivation.sum([(ONE, c)])
+        elif len(c.form.variables) <= _MATRIX_SIZE and definite_part(c.slack) is not None:
+            derivation.take_if_useful(Ellipsoid(c))
+    pending, count = list(facts), -1
+    while count < len(derivation.ends):
+        count = len(derivation.ends)
+        pending = [c for c in reversed(pending) if not derivation.bounds(c.form.variables)]
+        for c in pending:
             tick()
-            _growth_bounds(bounds, p)
-            if bounds.conflict(p.variables):
-                return False
-    return True
+            if c.axis is None:
+                _bound_by_growth(derivation, c)
 
 
-def _plain_bounds(bounds: Bounds, p: Polynomial) -> bool:
-    """Add the bounds of a half-line or an ellipsoid. False means that p is negative everywhere."""
-    if p.degree == 0:
-        return p.offset >= 0
-    if p.degree == 1 and len(p.variables) == 1:
-        slope = p.terms[p.variables]
-        bounds.add(p.variables[0], 1 if slope < 0 else -1, p.offset / abs(slope))
-    elif p.degree == 2 and len(p.variables) <= _MATRIX_SIZE:
-        return _ellipsoid_bounds(bounds, p)
-    return True
+def tree_of(region: Region, halved: Mapping[Box, int]) -> Tree:
+    """The tree in which each of these boxes is halved along its axis."""
+    tree, stack = [], [region]
+    while stack:
+        part = stack.pop()
+        tree.append(axis := halved.get(part.box))
+        if axis is not None:
+            stack += filter(None, (part.meet(Region(half)) for half in reversed(halves(part.box, axis))))
+    return tuple(tree)
 
 
-def _ellipsoid_bounds(bounds: Bounds, p: Polynomial) -> bool:
-    """If p = r − (x − c)ᵀA(x − c) with A positive definite, then p ≥ 0 gives |xᵢ − cᵢ|² ≤ r·(A⁻¹)ᵢᵢ."""
-    vs = p.variables
-    if any(p.terms.get((v, v), ZERO) >= 0 for v in vs):
-        return True
-    a = fmpq_mat(
-        [[-p.terms.get((min(u, v), max(u, v)), ZERO) / (1 if u == v else 2) for v in vs] for u in vs]
-    )
-    # det(t + A) has only real roots, so they are all negative just if its coefficients are all positive.
-    if not all(c > 0 for c in (-a).charpoly().coeffs()):
-        return True
-    inverse = a.inv()
-    centre = (inverse * fmpq_mat([[p.terms.get((v,), ZERO) / 2] for v in vs])).entries()
-    top = p(dict(zip(vs, centre)))
-    if top < 0:
-        return False
-    for at, v in enumerate(vs):
-        for sign in (-1, 1):
-            bounds.add(v, sign, sign * centre[at] + root_above(top * inverse[at, at]))
-    return True
-
-
-def _growth_bounds(bounds: Bounds, p: Polynomial) -> None:
-    """Bound each group of p's unbounded variables, if the other groups' terms have upper bounds."""
-    free = {v for v in p.variables if bounds.side(v) is None}
-    box = tuple(side or _UNIT for side in bounds.sides())
-    settled = Polynomial({m: c for m, c in p.terms.items() if free.isdisjoint(m)})
+def _bound_by_growth(derivation: Derivation, fact: Inequality) -> None:
+    """Bound each group of the fact's unbounded variables, if the other groups' terms have peaks."""
+    p = fact.slack
+    free = {v for v in p.variables if v not in derivation.sides}
+    box = derivation.box([v for v in p.variables if v not in free])
     found = groups(([v for v in m if v in free], m) for m in p.terms if not free.isdisjoint(m))
-    faces = [_faces({m: p.terms[m] for m in monomials}, vs, bounds, box) for vs, monomials in found]
-    peaks = [_largest([face.peak() for face in group]) for group in faces]
+    parts = [(Polynomial({m: p.terms[m] for m in monomials}), tuple(vs)) for vs, monomials in found]
+    slopes = [_slopes(part, variables, derivation, box) for part, variables in parts]
+    peaks = [_largest([slope.peak() for slope in group]) for group in slopes]
+    if peaks.count(None) > 1:
+        return
+
+    caps = {}
+    for at, ((part, variables), top) in enumerate(zip(parts, peaks)):
+        if top is not None and len(parts) > 1:
+            derivation.take(Peak(part, variables, tuple(slope.face(ZERO) for slope in slopes[at])))
+            caps[at] = _nonnegative(-part + top)
+    settled = Polynomial({m: c for m, c in p.terms.items() if free.isdisjoint(m)})
     total = sum(filter(None, peaks), bound(settled, box).hi)
-    unlimited = sum(peak is None for peak in peaks)
-    for (variables, _), group, peak in zip(found, faces, peaks):
-        if unlimited > (peak is None):
+    for at, (_, variables) in enumerate(parts):
+        if None in peaks and peaks[at] is not None:
             continue
-        reaches = [face.reach(total - (peak or ZERO)) for face in group]
-        for face, own in zip(group, reaches):
-            # A lone variable is at its own face. In a larger group, any face may hold the largest |u|.
-            end = own if len(variables) == 1 else _largest(reaches)
-            if end is not None:
-                bounds.add(face.v, face.sign, end)
+        faces = tuple(slope.face(total - (peaks[at] or ZERO)) for slope in slopes[at])
+        if len(variables) == 1 or all(face.reach is not None for face in faces):
+            others = [cap for other, cap in caps.items() if other != at]
+            (alone,) = derivation.sum([(ONE, fact), *others]) if others else [fact]
+            derivation.take_if_useful(Reach(alone, variables, faces))
 
 
-def _faces(terms: dict[Monomial, fmpq], variables: list[int], bounds: Bounds, box: Box) -> list[_Face]:
-    """All faces for a group; or some, among them one on which the terms have no upper bound."""
-    by_degree: dict[int, dict[Monomial, fmpq]] = {}
-    members = set(variables)
-    for monomial, c in terms.items():
-        by_degree.setdefault(sum(v in members for v in monomial), {})[monomial] = c
-    forms = {k: Polynomial(part) for k, part in by_degree.items()}
-    top, faces = max(forms), []
-    for v in variables:
-        for sign in (-1, 1):
-            face = with_side(box, v, Interval(fmpq(sign), fmpq(sign)))
-            growth = {
-                k: _ceiling(form, face) if k == top else bound(form, face).hi for k, form in forms.items()
-            }
-            end = bounds.ends.get((v, sign))
-            faces.append(_Face(v, sign, growth, None if end is None else max(end, ZERO)))
-            if len(variables) > 1 and faces[-1].peak() is None:
-                return faces
-    return faces
+def _nonnegative(p: Polynomial) -> tuple[fmpq, Inequality]:
+    """The inequality p ≥ 0 in its normal form, and the weight with which its slack is p."""
+    inequality = positive(p, strict=False)
+    assert isinstance(inequality, Inequality)
+    return abs(p.sorted_terms[0][1]), inequality
 
 
-def _ceiling(form: Polynomial, box: Box) -> fmpq:
+def _slopes(p: Polynomial, variables: tuple[int, ...], known: Known, box: Box) -> list[_Slope]:
+    """Those of all faces; or of some, among them one on which the terms have no peak."""
+    by_degree, slopes = forms(p, variables), []
+    top = max(by_degree)
+    for v, sign in product(variables, (-1, 1)):
+        face = with_side(box, v, Interval(fmpq(sign), fmpq(sign)))
+        growth = {k: bound(form, face).hi for k, form in by_degree.items() if k != top}
+        growth[top], tree = _ceiling(by_degree[top], face)
+        end = known.ends.get((v, sign))
+        slopes.append(_Slope(growth, tree, None if end is None else max(sign * end.threshold, ZERO)))
+        if len(variables) > 1 and slopes[-1].peak() is None:
+            break
+    return slopes
+
+
+def _ceiling(form: Polynomial, box: Box) -> tuple[fmpq, Tree]:
     """An upper bound on the box, which is negative if some splitting shows that the form is."""
-    parts = [(bound(form, box).hi, box)]
+    parts, halved = [(bound(form, box).hi, box)], {}
     for _ in range(_SPLITS):
         tick()
         highest, part = parts[-1]
@@ -189,9 +173,10 @@ def _ceiling(form: Polynomial, box: Box) -> fmpq:
         axis = max(form.variables, key=lambda v: part[v].radius / (box[v].radius or ONE))
         if part[axis].radius * _FINE <= box[axis].radius:
             break
+        halved[part] = axis
         parts[-1:] = [(bound(form, half).hi, half) for half in halves(part, axis)]
         parts.sort(key=lambda entry: entry[0])
-    return parts[-1][0]
+    return parts[-1][0], tree_of(Region(box), halved)
 
 
 def _last_root(coefficients: dict[int, fmpq]) -> fmpq | None:
@@ -204,18 +189,14 @@ def _last_root(coefficients: dict[int, fmpq]) -> fmpq | None:
     if not rising or degree == 1:
         return rising.get(0, ZERO) / lead
 
-    def suffices(r: fmpq) -> bool:
-        # Each c·s^(k − degree) falls strictly as s grows, so past such an r the leading term wins.
-        return bool(sum(c * r ** (k - degree) for k, c in rising.items()) <= lead)
-
     r = fmpq(2) ** max(
         ((c / lead).p.bit_length() - (c / lead).q.bit_length()) // (degree - k) for k, c in rising.items()
     )
-    while not suffices(r):
+    while not falls_past(coefficients, r):
         r *= 2
     step = r / 2
     for _ in range(10):
-        r, step = r - step if suffices(r - step) else r, step / 2
+        r, step = r - step if falls_past(coefficients, r - step) else r, step / 2
     return r
 
 

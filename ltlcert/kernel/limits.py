@@ -13,7 +13,7 @@ VARIABLES = 2_000  # states and inputs
 
 BOUND = 1_000  # in X[n], F[m:n] and G[m:n]
 PROPOSITIONS = 200
-AUTOMATON_STATES = 5_000
+AUTOMATON_STATES = 20_000
 AUTOMATON_EDGES = 200_000
 FORMULA_SIZE = 100_000  # operators and propositions, once bounds are written out
 GUARD_CUBES = 200_000  # conjunctions in all the guards of one automaton

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from flint import fmpz
 
-from ltlcert.geometry.bounding import initial_regions
+from ltlcert.geometry.bounding import initial_regions, start_steps
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.arithmetic.polynomial import Monomial
@@ -66,13 +66,13 @@ def upgraded_proof(field: Field) -> Proof:
     )
     old_lead = _lead(field["lead"])
     try:
-        regions = initial_regions(claim.system) if run is None else ()
+        start, regions = ((), ()) if run else (start_steps(claim.system), initial_regions(claim.system))
     except LimitError:
         raise
     except InputError as error:
         raise Rejected(error.cause) from None
     lead, tail = upgraded(claim, automaton, run, regions, old_lead, loop or escape or stage)
-    return Proof(claim, verdict, automaton, run, lead, tail)
+    return Proof(claim, verdict, automaton, run, lead, tail, start=start)
 
 
 def _lead(field: Field) -> OldLead:

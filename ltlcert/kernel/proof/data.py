@@ -16,6 +16,7 @@ from ltlcert.kernel.rules.enclosures import Loop as Loop
 from ltlcert.kernel.rules.enclosures import Point as Point
 from ltlcert.kernel.rules.enclosures import Run as Run
 from ltlcert.kernel.rules.stage import Stage as Stage
+from ltlcert.kernel.rules.start.cover import Cover
 
 
 class Verdict(StrEnum):
@@ -43,3 +44,5 @@ class Proof:
     run: Run | None
     lead: Lead
     tail: Tail
+    start: Cover = ()
+    """The steps that bound the initial set. A proof about one run needs none."""
