@@ -81,7 +81,7 @@ class _Sampler:
     def __init__(self, region: Region, random: Random) -> None:
         self.region, self.random = region, random
         self.equations = Equations(region)
-        self.ends = [_inner_ends(side) for side in region.box]
+        self.ends = [inner_ends(side) for side in region.box]
         self.centre = tuple(side.middle for side in region.box)
         self.steps = [2 * side.radius / 2**_BITS for side in region.box]
         self.anchor: Point | None = None  # a point of the region
@@ -213,7 +213,7 @@ def _key(point: Point) -> tuple[int, ...]:
     return tuple([part for value in point for part in (int(value.p), int(value.q))])
 
 
-def _inner_ends(side: Interval) -> tuple[fmpq, fmpq]:
+def inner_ends(side: Interval) -> tuple[fmpq, fmpq]:
     nudge = side.radius / 2**_BITS
     return side.lo + nudge * int(side.lo_open), side.hi - nudge * int(side.hi_open)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.checker import Findings
 from ltlcert.kernel.proof.data import Claim, Escape, Loop, Proof, Stage
+from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.product import EXIT
 from ltlcert.kernel.rules.shape import Shape
 from ltlcert.language.dyn.writer import box_text, polynomial_text
@@ -32,6 +33,13 @@ def assumptions(proof: Proof | None) -> list[str]:
 def reasons(proof: Proof, findings: Findings) -> Iterator[Fact]:
     """How an accepted proof goes."""
     lead, tail = proof.lead, proof.tail
+    if isinstance(tail, Affine):
+        if proof.run is None:
+            yield (
+                "enclosures",
+                f"exact ranges of the labels' forms, from {2**tail.doublings:,} powers of the matrix",
+            )
+        return
     kind = "zonotopes" if lead.zonotope else "boxes"
     if proof.run is None and (lead.steps or not isinstance(tail, Stage)):
         parts = f", from {2**lead.halvings} parts of the initial set" if lead.halvings else ""

@@ -9,8 +9,11 @@ from functools import cached_property
 
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.proof.data import Escape, Loop, Point, Run
+from ltlcert.kernel.rules.affine import Affine
+from ltlcert.kernel.rules.words import bad_words
 from ltlcert.report.names import input_columns, place_text
 from ltlcert.report.steps import Row, follow
+from ltlcert.search.linear.summary import summarise
 from ltlcert.search.outcome import Outcome
 
 _LONGEST_UNPROVED = 4096  # steps of a suspect run that are worth following again
@@ -87,7 +90,12 @@ def trace_of(outcome: Outcome) -> Trace | None:
     if proof is None or proof.run is None:
         return None
     start, period = proof.lead.steps, proof.tail.period if isinstance(proof.tail, Loop | Escape) else None
-    ending = Ending.PREFIX if proof.tail is None else Ending.CYCLE if period else Ending.TAIL
-    length = max(1, start if proof.tail is None else start + (period or _GLIMPSE))
-    loop_start = start if proof.tail else None
+    endless = proof.tail is not None
+    if isinstance(proof.tail, Affine):
+        shown = summarise(proof, outcome.automaton or bad_words(proof.claim))
+        endless = shown.decided_after is None
+        start, period = (shown.repeats_from, shown.period) if endless else (shown.decided_after or 0, None)
+    ending = Ending.CYCLE if period else Ending.TAIL if endless else Ending.PREFIX
+    length = max(1, start + (period or _GLIMPSE) if endless else start)
+    loop_start = start if endless else None
     return Trace(claim, proof.run, ending, length - 1, loop_start, period, bits=2 * proof.lead.bits)

@@ -5,10 +5,13 @@ It takes the claim as given and everything else in a proof as a hint. `docs/soun
 
 from __future__ import annotations
 
+from ltlcert.kernel.arithmetic.interval import hull
+from ltlcert.kernel.claim.automaton import accepts_lasso
 from ltlcert.kernel.claim.validity import check_claim
 from ltlcert.kernel.errors import Rejected as Rejected
 from ltlcert.kernel.errors import require
 from ltlcert.kernel.proof.data import Proof, Verdict
+from ltlcert.kernel.rules.affine import Affine, affine_letters
 from ltlcert.kernel.rules.discharge import INVARIANT as INVARIANT
 from ltlcert.kernel.rules.discharge import apply_certificate as apply_certificate
 from ltlcert.kernel.rules.discharge import check_certificate as check_certificate
@@ -31,7 +34,7 @@ def check_proof(proof: Proof) -> Findings:
     check_claim(proof.claim)
     _check_verdict(proof)
     if run is not None:
-        check_run(claim, run, proof.lead.steps, tail)
+        check_run(claim, run, proof.lead.steps, None if isinstance(tail, Affine) else tail)
 
     # One run with no product graph is shown to be accepted. Everything else is shown not to be.
     certain = run is not None and not isinstance(tail, Stage)
@@ -43,7 +46,13 @@ def check_proof(proof: Proof) -> Findings:
 
     if isinstance(tail, Stage):
         return check_stage(replay, starts_of(strands), tail)
-    accepted = replay.accepts(strands, loop_letters(replay, strands, proof.lead.steps, tail))
+    if isinstance(tail, Affine):
+        require(not proof.lead.steps, "the affine rule may not follow a lead-in")
+        start = hull(s.region.box for s in starts_of(strands))
+        word = affine_letters(claim.system, replay.labels, start, run, tail)
+        accepted = accepts_lasso(automaton, *word, certain)
+    else:
+        accepted = replay.accepts(strands, loop_letters(replay, strands, proof.lead.steps, tail))
     require(accepted or not certain, "the run is not shown to violate the requirement")
     require(certain or not accepted, "the enclosures' letters allow a bad behaviour")
     return Findings()

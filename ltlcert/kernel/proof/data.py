@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.claim import Claim as Claim
+from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.discharge import Certificate as Certificate
 from ltlcert.kernel.rules.discharge import Invariant as Invariant
 from ltlcert.kernel.rules.discharge import Patch as Patch
@@ -26,7 +27,7 @@ class Verdict(StrEnum):
     CONDITIONAL = "conditional"
 
 
-Tail = Loop | Escape | Stage | None
+Tail = Loop | Escape | Stage | Affine | None
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ltlcert.kernel.arithmetic.interval import Box, hull
 from ltlcert.kernel.proof.data import Invariant, Lead
+from ltlcert.kernel.rules.affine import is_affine
 from ltlcert.kernel.rules.product import EXIT
 from ltlcert.kernel.rules.replay import Strand, starts_of
 from ltlcert.search.enclose.tubes import follow
@@ -47,7 +48,10 @@ class Entry(NamedTuple, Generic[Subject]):
 
 
 def for_a_claim(task: Task) -> list[Fork]:
-    return [Fork("graph", proving(task, Lead())), Fork("simulation", _refuting(task), SOON)]
+    affine = task.options.refines and is_affine(task.system)
+    wait = HEAD_START if affine and traits_of(task).many_states else NOW
+    forks = [Fork("graph", proving(task, Lead()), wait), Fork("simulation", _refuting(task), wait + SOON)]
+    return [*forks, Fork("enclosures", _affine(task), NOW if wait else 2 * SOON)] if affine else forks
 
 
 def _after_simulation(origin: Origin, traits: Traits) -> list[Entry[Origin]]:
@@ -169,6 +173,12 @@ def _exact_invariants(working: WorkingBox) -> tuple[Invariant, ...]:
     if EXIT in working.product.targets() and (fence := face_by_face(working.setting, working.starts, facts)):
         facts += (fence,)
     return facts
+
+
+def _affine(task: Task) -> Strategy:
+    from ltlcert.search.linear.strategy import affine_strategy
+
+    yield from affine_strategy(task)
 
 
 def _refuting(task: Task) -> Strategy:

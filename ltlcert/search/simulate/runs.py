@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltlcert.geometry.bounding import initial_regions
 from ltlcert.geometry.points import initial_points
 from ltlcert.geometry.rounding import from_float
 from ltlcert.kernel.arithmetic.interval import hull
@@ -16,6 +15,7 @@ from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.proof.data import Point, Run
 from ltlcert.search.simulate.numeric import Array, Stepper
+from ltlcert.search.simulate.starts import Starts
 
 _SNAP_STEPS, _SNAP_PERIOD = 12, 4
 _FAR = 1e20  # A run that diverges is held at this multiple of the usual size, where labels still make sense.
@@ -38,7 +38,8 @@ class Sample(NamedTuple):
 class Simulator:
     def __init__(self, system: System) -> None:
         self.system, self.step = system, Stepper(system)
-        self.start_box = hull(region.box for region in initial_regions(system))
+        self.initial = Starts(system)
+        self.start_box = hull(region.box for region in self.initial.regions)
         sides = [[start, hint or start] for start, hint in zip(self.start_box, system.ranges)]
         sizes = [max(abs(float(end)) for side in pair for end in side[:2]) for pair in sides]
         self.scale = np.array([size or max(sizes) or 1.0 for size in sizes])
@@ -60,7 +61,7 @@ class Simulator:
         count = max(2, min(count, _MOST_NUMBERS // (steps * (self.system.dimension + len(self._lows)))))
         points = initial_points(self.system, count, seed)
         if not points and not exact:
-            points = [tuple(side.middle for side in region.box) for region in initial_regions(self.system)]
+            points = [tuple(side.middle for side in region.box) for region in self.initial.regions]
         m = len(self._lows)
         if not m or not points:
             return [Sample(point, np.zeros((0, m)), np.zeros((1, m))) for point in points]

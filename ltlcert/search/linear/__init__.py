@@ -1,0 +1,1 @@
+"""Affine systems, decided from their matrices."""
