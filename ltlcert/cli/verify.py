@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from ltlcert.cli.console import guarded, show
+from ltlcert.cli.parameters import Settings, constants_from
 from ltlcert.kernel import limits
 from ltlcert.kernel.clock import OutOfTime
-from ltlcert.kernel.errors import InputError, LimitError, Span, printable
+from ltlcert.kernel.errors import InputError, LimitError, Rejected, Span, printable
 
 if TYPE_CHECKING:
     from ltlcert.language.model import Model
@@ -19,10 +20,13 @@ _GRACE = 1.0  # Seconds past the timeout, after which a check that has not stopp
 
 
 def verify(
-    proof: Annotated[Path, Argument(metavar="PROOF", help="A file that `check --proof` wrote.")],
+    proof: Annotated[
+        Path, Argument(metavar="PROOF", help="A file that `check` or `bound` wrote with --proof.")
+    ],
     model: Annotated[
         Path | None, Option("--model", metavar="MODEL", help="The model it must be about.")
     ] = None,
+    settings: Settings = None,
     timeout: Annotated[
         float, Option(metavar="SECONDS", help="The time limit for each proof.")
     ] = limits.VERIFY_SECONDS,
@@ -35,7 +39,6 @@ def verify(
     Exit codes: 0 accepted, 1 rejected, 2 unreadable or past a limit.
     """
     with guarded():
-        from ltlcert.kernel.proof.checker import Rejected
         from ltlcert.language.dyn.reader import load
         from ltlcert.language.files import read_text
         from ltlcert.verification.isolation import isolated
@@ -43,9 +46,10 @@ def verify(
 
         if not timeout > 0:
             raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")
-        work = partial(
-            _statements, read_text(proof, limits.PROOF_BYTES), load(model) if model else None, timeout
-        )
+        if settings and not model:
+            raise InputError("--set replaces a const of a model, and there is none", hint="add --model MODEL")
+        text, constants = read_text(proof, limits.PROOF_BYTES), constants_from(settings)
+        work = partial(_statements, text, load(model, constants=constants) if model else None, timeout)
         try:
             statements = isolated(work, timeout + _GRACE, memory)
         except Rejected as rejection:
@@ -57,6 +61,7 @@ def verify(
             cause = f"{proof}: checking ran out of its {memory:,} MB of memory, or was killed"
             raise LimitError(cause, hint="allow more with --memory") from None
         count, about = len(statements), f", about {model}" if model else ""
+        about += f" with {', '.join(settings)}" if settings else ""
         show(printable(f"accepted: {count} proof{'s' * (count > 1)} in {proof}{about}"))
         for statement in statements:
             show("\n" + statement)

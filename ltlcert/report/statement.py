@@ -9,13 +9,15 @@ from dataclasses import replace
 from itertools import count
 
 from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.claim.formula import Formula, propositions, quoted
 from ltlcert.kernel.errors import printable
-from ltlcert.kernel.proof.data import Claim, Proof, Verdict
+from ltlcert.kernel.proof.data import Proof, Verdict
 from ltlcert.language.claims import speaks_for_itself
-from ltlcert.language.dyn.writer import condition_text, model_text, number_text
+from ltlcert.language.dyn.writer import condition_text, number_text
 from ltlcert.language.hoa.render import to_text
 from ltlcert.report.facts import assumptions
+from ltlcert.report.system_text import notes, written_system
 
 _QUANTIFIERS = {
     Verdict.HOLDS: "every run satisfies",
@@ -40,11 +42,14 @@ def statement(proof: Proof) -> str:
         start = ", ".join(f"{x} = {number_text(value)}" for x, value in zip(states, proof.run.initial))
         lines.append(f"  namely one from {start}" + ", under the proof's inputs" * bool(claim.system.inputs))
     lines.append("  of the system")
-    lines += [f"    {line}" for line in model_text(claim.system, {}).splitlines() if line.strip()]
+    system, names = written_system(claim.system, {*states, *claim.system.inputs, *shown.values()})
+    lines += [f"    {line}" for line in system]
     lines += ["  where"] * bool(shown)
     lines += [
-        f"    {quoted(new)} means {condition_text(claim.labels[old], states)}" for old, new in shown.items()
+        f"    {quoted(new)} means {condition_text(claim.labels[old], names)}" for old, new in shown.items()
     ]
+    if said := [f"    {note}" for note in notes(claim.system)]:
+        lines += ["  with these notes, which the checker does not read", *said]
     return "\n".join(map(printable, lines))
 
 

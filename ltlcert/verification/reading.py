@@ -14,7 +14,7 @@ from ltlcert.kernel.proof.file import FORMAT, STAYS_IN_BOX, VERSION, assumptions
 from ltlcert.language.dyn.tokens import is_name
 from ltlcert.language.ltl.reader import read_formula
 
-_DECORATION = re.compile(r"(\[[0-9]+\])*'?\Z")  # As in the entry `x[2]`, and the next input `u'`.
+_INDEX = re.compile(r"\[[0-9]+\]\Z")  # As in the entry `x[2]`.
 
 
 def entries(text: Span) -> tuple[int, list[Field]]:
@@ -57,9 +57,9 @@ def _spells(text: Field, claim: Claim) -> bool:
 
 
 def _check_names(entry: Field) -> None:
-    variables = [
-        name for key in ("states", "inputs") for name in entry["model"][key].items(most=limits.VARIABLES)
-    ]
-    for field in variables + [entry["spec"]] * entry.gives("spec"):
-        if len(field.text()) > limits.NAME_LENGTH or not is_name(_DECORATION.sub("", field.text(), count=1)):
-            field.fail(f"a name that a model could declare, of at most {limits.NAME_LENGTH:,} characters")
+    states, inputs = (entry["model"][key].items(most=limits.VARIABLES) for key in ("states", "inputs"))
+    for fields, suffix in ((states, ""), (inputs, "'"), ([entry["spec"]] * entry.gives("spec"), "")):
+        for field in fields:
+            name = field.text()
+            if len(name) > limits.NAME_LENGTH or not is_name(_INDEX.sub("", name.removesuffix(suffix))):
+                field.fail(f"a name that a model could declare, of at most {limits.NAME_LENGTH:,} characters")

@@ -68,4 +68,7 @@ def _verified(entry: Field, version: int, model: Model | None, number: int) -> P
         raise
     except (Rejected, InputError) as error:
         raise Rejected(f"{name}: {error}") from None
+    except (ArithmeticError, LookupError, ValueError) as error:
+        # Well-typed data that a rule did not foresee, such as an index past the end of a list.
+        raise Rejected(f"{name}: its parts do not fit together ({error!r:.200})") from None
     return proof

@@ -102,7 +102,7 @@ def read_record(record: Any, field: Field, **given: Any) -> Any:
     for name, (kind, default) in members(record).items():
         if name not in given and (default is _REQUIRED or field.has(name)):
             given[name] = form(kind).read(field[name])
-    return record(**given)
+    return field.built(record, **given)
 
 
 def tag(kind: type) -> str:

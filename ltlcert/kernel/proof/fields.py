@@ -93,6 +93,13 @@ class Field:
     def optional(self, read: Callable[[Field], T]) -> T | None:
         return None if self.value is None else read(self)
 
+    def built(self, kind: Callable[..., T], /, *parts: Any, **named: Any) -> T:
+        """The value of a type that checks its own parts."""
+        try:
+            return kind(*parts, **named)
+        except ValueError as error:
+            self.fail(f"well formed ({error})")
+
     def text(self, *allowed: str) -> str:
         if not isinstance(self.value, str) or (allowed and self.value not in allowed):
             self.fail("one of " + ", ".join(f"'{word}'" for word in allowed) if allowed else "a string")

@@ -94,14 +94,14 @@ def write_formula(formula: Formula) -> Json:
 
 def read_formula(field: Field) -> Formula:
     if isinstance(field.value, str):
-        return Formula(Op.PROPOSITION, name=field.value)
+        return field.built(Formula, Op.PROPOSITION, name=field.value)
     parts, bounds = field.items(most=limits.FORMULA_SIZE), None
     if not parts:
         field.fail("an operator and its operands")
     op = Op(parts.pop(0).text(*(op.value for op in Op if op is not Op.PROPOSITION)))
     if len(parts) > 2 and isinstance(parts[0].value, int):
         bounds = parts.pop(0).whole(0, limits.BOUND), parts.pop(0).whole(0, limits.BOUND)
-    return Formula(op, tuple(map(read_formula, parts)), bounds=bounds)
+    return field.built(Formula, op, tuple(map(read_formula, parts)), bounds=bounds)
 
 
 def write_automaton(automaton: Automaton) -> Json:
@@ -142,7 +142,4 @@ def read_automaton(field: Field) -> Automaton:
     edges = tuple(map(edge, field["edges"].items(most=limits.AUTOMATON_EDGES)))
     if sum(len(e.guard) for e in edges) > limits.GUARD_CUBES:
         field["edges"].fail(f"within the limit of {limits.GUARD_CUBES:,} conjunctions in all guards")
-    try:
-        return Automaton(names, size, tuple(initial), frozenset(accepting), edges)
-    except ValueError as error:
-        field.fail(f"a well-formed automaton ({error})")
+    return field.built(Automaton, names, size, tuple(initial), frozenset(accepting), edges)
