@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from ltlcert.cli import parameters as p
-from ltlcert.cli.console import guarded, show
+from ltlcert.cli.console import guarded, show, show_file
 from ltlcert.kernel.errors import printable
 
 
@@ -33,7 +33,6 @@ def translate(
         wanted = negation_of(read) if negate else read
         automaton, name = automaton_of(wanted, translator), printable(str(wanted))
         if form == "text":
-            text = f"automaton of {name}\n{to_text(automaton)}"
+            show(f"automaton of {name}\n{to_text(automaton)}".rstrip("\n"))
         else:
-            text = to_hoa(automaton, name) if form == "hoa" else to_dot(automaton)
-        show(text.rstrip("\n"))
+            show_file((to_hoa(automaton, name) if form == "hoa" else to_dot(automaton)).rstrip("\n"))

@@ -5,11 +5,11 @@ import random
 import pytest
 
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge, accepts_lasso
-from ltlcert.kernel.claim.formula import Op, apply, proposition
-from ltlcert.kernel.claim.spelling import INFIX, PREFIX
+from ltlcert.kernel.claim.formula import PAST, PREFIX, SHIFTS, Op, apply, proposition
 from ltlcert.kernel.errors import Span
 from ltlcert.language.hoa.writer import to_hoa
 from ltlcert.language.ltl.reader import read_formula
+from ltlcert.language.ltl.spelling import INFIX
 from ltlcert.translation.spot_bridge import load_spot
 
 PREFIX_OPS = [op for op in Op if op in PREFIX]
@@ -17,18 +17,24 @@ INFIX_OPS = [op for op in Op if op in INFIX] + [Op.AND, Op.OR, Op.UNTIL]
 
 
 class Dice(random.Random):
-    def formula(self, size, names="abc"):
+    def formula(self, size, names="abc", past=False):
+        def pick(ops):
+            return self.choice([op for op in ops if past or op not in PAST])
+
         if size <= 1:
             constant = apply(self.choice([Op.TRUE, Op.FALSE]))
             return constant if self.random() < 0.04 else proposition(self.choice(names))
         if size == 2 or self.random() < 0.45:
-            op, bounds = self.choice(PREFIX_OPS), None
+            op, bounds = pick(PREFIX_OPS), None
             if op is not Op.NOT and self.random() < 0.2:
                 first = self.randint(0, 2)
-                bounds = (first, first if op is Op.NEXT else first + self.randint(0, 2))
-            return apply(op, self.formula(size - 1, names), bounds=bounds)
+                bounds = (first, first if op in SHIFTS else first + self.randint(0, 2))
+            return apply(op, self.formula(size - 1, names, past), bounds=bounds)
         left = self.randint(1, size - 2)
-        return apply(self.choice(INFIX_OPS), self.formula(left, names), self.formula(size - 1 - left, names))
+        op, first = pick(INFIX_OPS), self.randint(0, 2)
+        bounded = op in (Op.UNTIL, Op.RELEASE) and self.random() < 0.15
+        operands = self.formula(left, names, past), self.formula(size - 1 - left, names, past)
+        return apply(op, *operands, bounds=(first, first + self.randint(0, 2)) if bounded else None)
 
     def lasso(self, names="abc"):
         bias = {name: self.choice([0.1, 0.5, 0.5, 0.9]) for name in names}

@@ -35,4 +35,4 @@ def test_parts_of_a_formula(ltl):
     assert propositions(formula) == ("b", "a", "c")
     assert list(map(str, premises(formula))) == ["b & a", "F a"]
     assert negate(negate(formula)) == formula
-    assert size(ltl("F[1:2] a")) == size(ltl("X (a | X a)"))
+    assert size(ltl("F[1:2] a")) == 4

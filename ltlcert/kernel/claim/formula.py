@@ -2,29 +2,80 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
+from typing import TYPE_CHECKING
 
-from ltlcert.kernel.claim.spelling import CONSTANTS, PREFIX, TEMPORAL_INFIX, Op, needs_quotes
+from ltlcert.kernel import limits
 
-__all__ = ["Formula", "Op", "apply", "negate", "premises", "proposition", "propositions", "size"]
+if TYPE_CHECKING:
+    from ltlcert.kernel.claim.automaton import Automaton
 
-_BINDING = {Op.IMPLIES: 0, Op.IFF: 0, Op.OR: 1, Op.XOR: 2, Op.AND: 3} | dict.fromkeys(TEMPORAL_INFIX, 4)
-_TIGHTEST = 5
+
+class Op(Enum):
+    """The kinds of formula. A value is the spelling that is echoed."""
+
+    TRUE = "true"
+    FALSE = "false"
+    PROPOSITION = "proposition"
+    NOT = "!"
+    NEXT = "X"
+    EVENTUALLY = "F"
+    ALWAYS = "G"
+    PREVIOUS = "Y"
+    ONCE = "O"
+    HISTORICALLY = "H"
+    UNTIL = "U"
+    RELEASE = "R"
+    WEAK_UNTIL = "W"
+    STRONG_RELEASE = "M"
+    SINCE = "S"
+    AND = "&"
+    XOR = "xor"
+    OR = "|"
+    IMPLIES = "->"
+    IFF = "<->"
+
+
+CONSTANTS = frozenset({Op.TRUE, Op.FALSE})
+PREFIX = frozenset({Op.NOT, Op.NEXT, Op.EVENTUALLY, Op.ALWAYS, Op.PREVIOUS, Op.ONCE, Op.HISTORICALLY})
+TEMPORAL_INFIX = frozenset({Op.UNTIL, Op.RELEASE, Op.WEAK_UNTIL, Op.STRONG_RELEASE, Op.SINCE})
+PAST = frozenset({Op.PREVIOUS, Op.ONCE, Op.HISTORICALLY, Op.SINCE})
+SHIFTS = frozenset({Op.NEXT, Op.PREVIOUS})
+BOUNDED = PREFIX - {Op.NOT} | {Op.UNTIL, Op.RELEASE}
+
+_BINDING = {Op.IMPLIES: 0, Op.IFF: 0, Op.OR: 1, Op.XOR: 1, Op.AND: 2} | dict.fromkeys(TEMPORAL_INFIX, 3)
+_TIGHTEST = 4
+_NAME = re.compile(r"[^\W\d][\w\u0300-\u036f]*")
+_LIKE_AN_OPERATOR = re.compile(
+    r"[URVWMYZOHST]|[FGX]+([a-z]\d*)?|[FGX]{2,}[a-z]\w*|(?i:true|false|not|and|x?or|iff|implies|equivalent"
+    r"|next|eventually|always|(weak)?until|unless|release|previous|once|historically|since)"
+)
 
 
 @dataclass(frozen=True)
 class Formula:
-    """An operator and its operands. Build one with `proposition` and `apply`.
+    """An operator and its operands. `str` gives a text that reads back as an equal formula.
 
-    `bounds` are the inclusive steps of `F[m:n]` and `G[m:n]`; `X[n]` has the bounds (n, n).
-    `str` gives Spot's syntax, which `read_formula` reads back to an equal formula.
+    `bounds` are the inclusive steps of `F[m:n]` and its like; `X[n]` and `Y[n]` have the bounds (n, n).
     """
 
     op: Op
     operands: tuple[Formula, ...] = ()
     name: str = ""
     bounds: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        op, count = self.op, len(self.operands)
+        needed = 0 if op in CONSTANTS or op is Op.PROPOSITION else 1 if op in PREFIX else 2
+        if count != needed and not (count > 2 and op in (Op.AND, Op.OR)):
+            raise ValueError(f"`{op.value}` has the wrong number of operands")
+        if self.bounds is not None:
+            first, last = self.bounds
+            if op not in BOUNDED or not 0 <= first <= last <= limits.BOUND or (op in SHIFTS and first < last):
+                raise ValueError(f"`{op.value}` can't have the bounds {first} and {last}")
 
     def __str__(self) -> str:
         return _echo(self, 0)
@@ -56,9 +107,11 @@ def subformulas(formula: Formula) -> Iterator[Formula]:
         stack.extend(reversed(top.operands))
 
 
-def propositions(formula: Formula) -> tuple[str, ...]:
-    """The propositions' names, in the order of their first occurrence."""
-    return tuple(dict.fromkeys(f.name for f in subformulas(formula) if f.op is Op.PROPOSITION))
+def propositions(requirement: Formula | Automaton) -> tuple[str, ...]:
+    """The propositions' names: a formula's in the order of their first occurrence."""
+    if not isinstance(requirement, Formula):
+        return requirement.propositions
+    return tuple(dict.fromkeys(f.name for f in subformulas(requirement) if f.op is Op.PROPOSITION))
 
 
 def premises(formula: Formula) -> tuple[Formula, ...]:
@@ -67,35 +120,24 @@ def premises(formula: Formula) -> tuple[Formula, ...]:
 
 
 def size(formula: Formula) -> int:
-    """The count of operators and propositions, with `F[1:2] a` written out as `X (a | X a)`."""
-    inside = sum(map(size, formula.operands))
-    if formula.bounds is None:
-        return 1 + inside
-    first, last = formula.bounds
-    return last + (last - first) + (last - first + 1) * inside
+    """The count of operators and propositions, and of the steps in their bounds."""
+    return sum(1 + (f.bounds[1] if f.bounds else 0) for f in subformulas(formula))
 
 
 def quoted(name: str) -> str:
-    """A proposition as a formula has it."""
-    return f'"{name}"' if needs_quotes(name) else name
+    """A proposition as a formula has it: in quotes, if it might be read as anything else."""
+    return name if _NAME.fullmatch(name) and not _LIKE_AN_OPERATOR.fullmatch(name) else f'"{name}"'
 
 
 def _echo(formula: Formula, context: int) -> str:
     """The text of `formula`, in brackets if it binds more loosely than `context`."""
-    op = formula.op
-    if op is Op.PROPOSITION:
-        return quoted(formula.name)
-    if op in CONSTANTS:
-        return str(op.value)
+    op, sign = formula.op, formula.op.value
+    if not formula.operands:
+        return quoted(formula.name) if op is Op.PROPOSITION else sign
+    if formula.bounds:
+        sign += f"[{formula.bounds[0]}]" if op in SHIFTS else f"[{formula.bounds[0]}:{formula.bounds[1]}]"
     if op in PREFIX:
-        return _prefix(formula) + _echo(formula.operands[0], _TIGHTEST)
-    # Tools disagree on how `a U b U c` and `a -> b <-> c` associate, so equals get brackets too.
-    text = f" {op.value} ".join([_echo(operand, _BINDING[op] + 1) for operand in formula.operands])
+        return sign + " " * (op is not Op.NOT) + _echo(formula.operands[0], _TIGHTEST)
+    # Tools disagree on `a U b U c`, `a -> b <-> c` and `a | b xor c`, so equals get brackets too.
+    text = f" {sign} ".join([_echo(operand, _BINDING[op] + 1) for operand in formula.operands])
     return f"({text})" if _BINDING[op] < context else text
-
-
-def _prefix(formula: Formula) -> str:
-    if formula.bounds is None:
-        return "!" if formula.op is Op.NOT else f"{formula.op.value} "
-    first, last = formula.bounds
-    return f"X[{first}] " if formula.op is Op.NEXT else f"{formula.op.value}[{first}:{last}] "

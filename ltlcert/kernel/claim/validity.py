@@ -7,15 +7,11 @@ from ltlcert.kernel.arithmetic.conditions import Condition, inequalities
 from ltlcert.kernel.arithmetic.functions import NAMES
 from ltlcert.kernel.arithmetic.piecewise import Expression, parts
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
-from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.claim import Claim
-from ltlcert.kernel.claim.formula import Formula, propositions, subformulas
+from ltlcert.kernel.claim.formula import propositions
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import require
-
-_OPERANDS = dict.fromkeys(("true", "false", "proposition"), 0) | dict.fromkeys("!XFGYOH", 1)
-"""By operator. Any other takes two, but `&` and `|` may take more."""
 
 
 def check_claim(claim: Claim) -> None:
@@ -31,9 +27,7 @@ def check_claim(claim: Claim) -> None:
             _read_by(label) <= stateful,
             f"the label {name!r} reads an input, or a variable that does not exist",
         )
-    if isinstance(wanted, Formula):
-        _check_formula(wanted)
-    for name in wanted.propositions if isinstance(wanted, Automaton) else propositions(wanted):
+    for name in propositions(wanted):
         require(name in claim.labels, f"the proposition {name!r} is not defined")
 
 
@@ -61,17 +55,6 @@ def _check_system(system: System) -> set[int]:
             all(0 <= u < count for u in _read_in(update)), "an update reads a variable that does not exist"
         )
     return stateful
-
-
-def _check_formula(formula: Formula) -> None:
-    for part in subformulas(formula):
-        op, count = part.op.value, len(part.operands)
-        fits = count >= 2 if op in ("&", "|") else count == _OPERANDS.get(op, 2)
-        require(fits, f"`{op}` has the wrong number of operands")
-        if part.bounds is not None:
-            first, last = part.bounds
-            fits = 0 <= first == last if op == "X" else 0 <= first <= last and op in ("F", "G", "U")
-            require(fits, f"`{op}` can't have the bounds {first} and {last}")
 
 
 def _read_in(expression: Expression) -> set[int]:

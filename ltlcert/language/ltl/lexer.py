@@ -3,15 +3,19 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ltlcert.kernel.claim.spelling import CONSTANTS, INFIX, NAME, PREFIX, TEMPORAL_INFIX, Op, operator, plain
+from ltlcert.kernel.claim.formula import BOUNDED, CONSTANTS, PREFIX, SHIFTS, TEMPORAL_INFIX, Op
 from ltlcert.kernel.errors import InputError, Span
-from ltlcert.language.ltl.bounds import read_bounds
-from ltlcert.language.ltl.comparisons import ARITHMETIC, RELATIONS, Comparisons
+from ltlcert.language.ltl.bounds import Bounds, read_bounds, read_limit
+from ltlcert.language.ltl.comparisons import Comparisons
+from ltlcert.language.ltl.lowering import in_model_language
 from ltlcert.language.ltl.scanner import Kind, match_brackets, scan
+from ltlcert.language.ltl.spelling import ARITHMETIC, DUALS, INFIX, NAME, PRIMES, RELATIONS, operator, plain
 from ltlcert.language.ltl.vocabulary import Vocabulary
 
 _INFIX_TERMINAL = {Op.AND: "_AND", Op.OR: "_OR", Op.XOR: "XOR", Op.IMPLIES: "ARROW", Op.IFF: "ARROW"}
 _INFIX_TERMINAL |= dict.fromkeys(TEMPORAL_INFIX, "TEMPORAL")
+_COMMON_FUNCTIONS = ("abs", "min", "max", "sum", "dot", "sin", "cos", "exp", "log", "sqrt")
+_ORDERS = ("<", "<=", ">", ">=")
 
 
 class Lexeme(NamedTuple):
@@ -19,7 +23,8 @@ class Lexeme(NamedTuple):
     place: Span
     op: Op = Op.PROPOSITION
     name: str = ""
-    bounds: tuple[int, int] | None = None
+    bounds: Bounds | None = None
+    dual: bool = False
 
 
 class Lexer:
@@ -38,7 +43,7 @@ class Lexer:
     def __iter__(self) -> Iterator[Lexeme]:
         while True:
             while (atom := self._atom()) is None:
-                yield from self._opener()
+                yield self._opener()
             yield atom
             while self._pieces[self._at].text == ")":
                 yield Lexeme("_CLOSE", self._take())
@@ -58,6 +63,8 @@ class Lexer:
     def _atom(self) -> Lexeme | None:
         kind, text, _, _ = self._pieces[self._at]
         op = operator(text)
+        if op in PREFIX and self._has_limit(self._at):
+            return None
         if (end := self._comparisons.end(self._at)) is not None:
             return self._condition(self._take(end))
         if kind is Kind.QUOTATION:
@@ -69,13 +76,24 @@ class Lexer:
             return Lexeme("ATOM", self._take(), op)
         return None
 
+    def _has_limit(self, index: int) -> bool:
+        """Whether this is the F of `F<=3 a`, and not that of a comparison `F <= 3`."""
+        word, *rest = self._pieces[index : index + 4]
+        if len(rest) < 3 or operator(word.text) not in BOUNDED - SHIFTS or rest[0].text not in _ORDERS:
+            return False
+        if rest[1].kind is not Kind.NUMBER and rest[1].text not in self._names.constants:
+            return False
+        if rest[2].text in ("-", "+") and self._names.could_be_a_name(word.text):
+            return False
+        return self._operand_at(index + 3)
+
     def _operand_at(self, index: int) -> bool:
         """Whether an operand begins here. With labels F and U, one does after the F of `F U & a`."""
         expected = True
         while True:
             kind, text, _, _ = self._pieces[index]
             if operator(text) not in INFIX:
-                begins = kind not in (Kind.SIGN, Kind.END) or text in ("(", "[", "-", "+")
+                begins = kind not in (Kind.SIGN, Kind.END) or text in ("(", "[", "-", "+", "√")
                 return expected == (begins or operator(text) is not None)
             if text in self._names.values and self._comparisons.end(index) is not None:
                 return expected
@@ -99,33 +117,37 @@ class Lexer:
         raise self._names.not_a_label(name, inside)
 
     def _condition(self, place: Span) -> Lexeme:
+        lowered = in_model_language(place, self._names)
         if self._check is not None:
-            self._check(place)
-        return Lexeme("ATOM", place, name=plain(place.content))
+            self._check(lowered)
+        return Lexeme("ATOM", place, name=plain(lowered.content))
 
-    def _opener(self) -> Iterator[Lexeme]:
+    def _opener(self) -> Lexeme:
         """An opening bracket, or a prefix operator with its bounds."""
         text = self._pieces[self._at].text
         op = operator(text)
         if text == "(":
-            yield Lexeme("_OPEN", self._take())
-            return
-        if op not in PREFIX or (text in self._names.values and not self._operand_at(self._at + 1)):
+            return Lexeme("_OPEN", self._take())
+        is_value = text in self._names.values and not self._has_limit(self._at)
+        if op not in PREFIX or (is_value and not self._operand_at(self._at + 1)):
             raise self._no_operand()
-        place = self._take()
-        if op is Op.NOT or self._pieces[self._at].text != "[":
-            yield Lexeme("PREFIX", place, op)
-            return
-        first, last = read_bounds(op, self._take(self._partner[self._at] + 1))
-        if last is None:
-            yield Lexeme("PREFIX", place, Op.NEXT, bounds=(first, first))
-        yield Lexeme("PREFIX", place, op, bounds=None if last is None else (first, last))
+        return self._operator("PREFIX", op)
 
     def _infix(self) -> Lexeme:
         op = operator(self._pieces[self._at].text)
         if op not in INFIX:
             raise self._no_operator()
-        return Lexeme(_INFIX_TERMINAL[op], self._take(), op)
+        return self._operator(_INFIX_TERMINAL[op], op)
+
+    def _operator(self, terminal: str, op: Op) -> Lexeme:
+        """Move past the operator and its bounds."""
+        dual, limited = self._pieces[self._at].text in DUALS, self._has_limit(self._at)
+        place, bounds = self._take(), None
+        if limited:
+            bounds = read_limit(self._take(self._at + 2), self._names.constants)
+        elif op in BOUNDED and self._pieces[self._at].text == "[":
+            bounds = read_bounds(op, self._take(self._partner[self._at] + 1), self._names.constants)
+        return Lexeme(terminal, place, op, bounds=bounds, dual=dual)
 
     def _no_operand(self) -> InputError:
         kind, text, _, _ = self._pieces[self._at]
@@ -139,7 +161,9 @@ class Lexer:
         if kind is Kind.NUMBER or text in ("+", "-"):
             return InputError("this is a number, not a condition", place, "compare it, or write ! for 'not'")
         if text == "[":
-            return InputError("only X, F and G take bounds", place, "group with round brackets")
+            return InputError(
+                "only X, F, G, U, R, Y, O and H take bounds", place, "group with round brackets"
+            )
         return _stray(text, place) or InputError(f"a label or a comparison is missing before '{text}'", place)
 
     def _word_error(self, word: str, place: Span) -> InputError:
@@ -147,16 +171,21 @@ class Lexer:
         after_place = self._span.part(after.start, after.end)
         if word.lower() == "if":
             return InputError("an 'if' needs brackets here", place, "write (if C then A else B) > 0")
+        if after.text in ("mod", "%") and word in self._names.values:
+            return InputError(f"'{after.text}' is not an operator here", after_place, f"write mod({word}, 2)")
         if after.text in ("<>", "=>") and word in self._names.values:
             meant = "!=" if after.text == "<>" else ">="
             return InputError(f"'{after.text}' is not a comparison", after_place, f"did you mean '{meant}'?")
-        if after.text == "(" and word.lower() in ("abs", "min", "max"):
+        if after.text == "(" and word.lower() in _COMMON_FUNCTIONS:
             return InputError(f"{word}(...) is a number, not a condition", place, "compare it with something")
-        return _stray(after.text, after_place) or self._names.not_a_label(word, place)
+        stray = (
+            None if after.text in PRIMES and word in self._names.values else _stray(after.text, after_place)
+        )
+        return stray or self._names.not_a_label(word, place)
 
     def _no_operator(self) -> InputError:
         text, place = self._pieces[self._at].text, self._place(self._at + 1)
-        hint = "join formulas with &, |, ->, <->, U, R, W or M"
+        hint = "join formulas with &, |, ->, <->, U, R, W, M or S"
         if text in ARITHMETIC or text in RELATIONS:
             return InputError(f"'{text}' applies to numbers in a comparison, not to conditions", place, hint)
         if text in ("u", "r", "w", "m", "v"):
@@ -173,6 +202,6 @@ def _stray(text: str, place: Span) -> InputError | None:
     if text in '"“”„‘':
         return InputError("this quotation is never closed", place)
     if text in "'’′":
-        return InputError("a formula has no primes", place, 'write X for the next step, and quote with "')
+        return InputError("only a state in a comparison takes a prime", place, 'write X a, and quote with "')
     shown = f"'{text}'" if text.isprintable() else f"U+{ord(text):04X}"
     return InputError(f"unexpected character {shown}", place)

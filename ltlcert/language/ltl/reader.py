@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import TYPE_CHECKING
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.claim.formula import Formula, Op, apply, size
+from ltlcert.kernel.claim.formula import Formula, Op, apply, negate, size
 from ltlcert.kernel.errors import LimitError, Span
 from ltlcert.language.grammar import parser
 from ltlcert.language.ltl.lexer import Lexeme, Lexer
@@ -14,6 +14,7 @@ from ltlcert.language.ltl.scanner import too_deep, too_large
 from ltlcert.language.ltl.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
+    from flint import fmpq
     from lark import Token, Tree
 
 
@@ -22,14 +23,21 @@ def read_formula(
     labels: Collection[str] | None = None,
     values: Collection[str] = (),
     check_comparison: Callable[[Span], object] | None = None,
+    *,
+    states: Collection[str] | None = None,
+    constants: Mapping[str, fmpq] | None = None,
 ) -> Formula:
     """The formula in `span`, within the limits; anything else is an InputError with its place.
 
     `labels` are the model's propositions (None: any name is one), and `values` its numeric names.
+    Of those, `states` may stand in `next(...)` (None: all of them), and `constants` in bounds.
     A comparison, bare or quoted, is handed to `check_comparison`, which may raise InputError. It
-    becomes a proposition named by its text, with single spaces and ASCII signs.
+    becomes a proposition named by its text, with single spaces, ASCII signs, `==` and primes.
     """
-    names = Vocabulary(None if labels is None else frozenset(labels), frozenset(values))
+    declared = None if labels is None else frozenset(labels)
+    names = Vocabulary(
+        declared, frozenset(values), frozenset(values if states is None else states), constants or {}
+    )
     lexemes = _within_limits(Lexer(span, names, check_comparison), span)
     formula = _build(_parse(lexemes), lexemes, depth=0)
     if size(formula) > limits.FORMULA_SIZE:
@@ -73,11 +81,28 @@ def _build(node: Tree[Token] | Token, lexemes: list[Lexeme], depth: int) -> Form
         return Formula(atom.op, name=atom.name)
     children = list(node.children)
     if node.data in ("conjunction", "disjunction"):
-        op, bounds = Op.AND if node.data == "conjunction" else Op.OR, None
-    else:
-        sign = _first(children.pop(0 if node.data == "prefix" else 1), lexemes)
-        op, bounds = sign.op, sign.bounds
-    return apply(op, *[_build(child, lexemes, depth + 1) for child in children], bounds=bounds)
+        op = Op.AND if node.data == "conjunction" else Op.OR
+        return apply(op, *[_build(child, lexemes, depth + 1) for child in children])
+    sign = _first(children.pop(0 if node.data == "prefix" else 1), lexemes)
+    operands = [_build(child, lexemes, depth + 1 + 2 * sign.dual) for child in children]
+    return negate(_bounded(sign, [*map(negate, operands)])) if sign.dual else _bounded(sign, operands)
+
+
+def _bounded(sign: Lexeme, operands: list[Formula]) -> Formula:
+    """The operator with its bounds. One that has no last step is written with a shift."""
+    first, last = sign.bounds or (0, None)
+    if last is not None:
+        return apply(sign.op, *operands, bounds=(first, last))
+    unbounded = apply(sign.op, *operands)
+    if sign.bounds is None:
+        return unbounded
+    if sign.op is Op.HISTORICALLY:  # Before step `first` it is true, and a Y is false.
+        return negate(apply(Op.PREVIOUS, negate(unbounded), bounds=(first, first)))
+    shifted = apply(Op.PREVIOUS if sign.op is Op.ONCE else Op.NEXT, unbounded, bounds=(first, first))
+    if len(operands) == 1 or first == 0:
+        return shifted
+    junction, window = (Op.AND, Op.ALWAYS) if sign.op is Op.UNTIL else (Op.OR, Op.EVENTUALLY)
+    return apply(junction, apply(window, operands[0], bounds=(0, first - 1)), shifted)
 
 
 def _first(node: Tree[Token] | Token, lexemes: list[Lexeme]) -> Lexeme:

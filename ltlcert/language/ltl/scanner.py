@@ -5,8 +5,8 @@ from enum import Enum
 from typing import NamedTuple
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.claim.spelling import NAME, OPERATORS, plain
 from ltlcert.kernel.errors import InputError, LimitError, Span
+from ltlcert.language.ltl.spelling import NAME, OPERATORS, plain
 
 
 class Kind(Enum):
@@ -35,7 +35,7 @@ _PIECE = re.compile(
     rf"|(?P<word>{NAME.pattern})"
     rf"|(?P<sign>\[\s+\]|{_SIGN}|.)"
 )
-_CLOSER = {"(": ")", "[": "]"}
+_CLOSER = {"(": ")", "[": "]", "{": "}"}
 
 
 def scan(span: Span) -> list[Piece]:
@@ -48,7 +48,7 @@ def scan(span: Span) -> list[Piece]:
         kind = Kind(match.lastgroup)
         text = match[0] if kind is Kind.QUOTATION else plain(match[0]).replace(" ", "")
         pieces.append(Piece(kind, text, *match.span()))
-        depth += (text in ("(", "[")) - (text in (")", "]"))
+        depth += (text in _CLOSER) - (text in _CLOSER.values())
         if depth > limits.NESTING:
             raise too_deep(span.part(*match.span()))
         if len(pieces) > 3 * limits.FORMULA_SIZE:
@@ -64,7 +64,7 @@ def match_brackets(pieces: list[Piece], span: Span) -> dict[int, int]:
     for index, (_, text, start, end) in enumerate(pieces):
         if text in _CLOSER:
             opened.append(index)
-        elif text in (")", "]"):
+        elif text in _CLOSER.values():
             if not opened:
                 raise InputError(f"this '{text}' closes no bracket", span.part(start, end))
             if text != (wanted := _CLOSER[pieces[opened[-1]].text]):
@@ -82,4 +82,4 @@ def too_deep(place: Span) -> LimitError:
 
 def too_large(place: Span) -> LimitError:
     cause = f"with its bounds written out, the formula is past the limit of {limits.FORMULA_SIZE:,} symbols"
-    return LimitError(cause, place, "bounds inside one another multiply")
+    return LimitError(cause, place)
