@@ -133,7 +133,7 @@ def decided(
 
 
 def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, report: Path | None) -> None:
-    from ltlcert.kernel.proof.encode import dumps
+    from ltlcert.kernel.proof.file import dumps
     from ltlcert.language.files import read_text, write_atomically
 
     proofs = [outcome.proof for outcome in outcomes if outcome.proof]
