@@ -8,10 +8,10 @@ from concurrent.futures import Executor, Future
 from dataclasses import replace
 
 from ltlcert.kernel.clock import OutOfTime, time_limit
-from ltlcert.kernel.errors import InputError, Span
-from ltlcert.kernel.proof import decode, encode
-from ltlcert.kernel.proof.checker import Rejected, check_proof
+from ltlcert.kernel.errors import InputError, Rejected
+from ltlcert.kernel.proof.checker import check_proof
 from ltlcert.kernel.proof.data import Claim
+from ltlcert.kernel.proof.file import reread
 from ltlcert.search.decide import decide
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options
@@ -89,10 +89,7 @@ def _rechecked(outcome: Outcome, claim: Claim, options: Options) -> Outcome:
     if proof is not None:
         try:
             with time_limit(options.timeout), outcome.journal.stage("exact check"):
-                (sound_in_form,) = decode.loads(
-                    Span.whole("<worker>", encode.dumps([replace(proof, claim=claim)]))
-                )
-                proof = replace(sound_in_form, claim=claim)
+                proof = replace(reread(replace(proof, claim=claim)), claim=claim)
                 outcome.findings, outcome.proof = check_proof(proof), proof
         except (Rejected, InputError, OutOfTime) as error:
             outcome.journal.note(
