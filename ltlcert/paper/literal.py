@@ -17,8 +17,7 @@ from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.search.certify.solvers.family import Family
 from ltlcert.search.certify.solvers.outcome import Candidate, Status
 from ltlcert.search.certify.solvers.packed import Packed, degree_of, pack, packed, unpack
-from ltlcert.search.certify.solvers.sdp import TooLarge, choose_solver, cones
-from ltlcert.search.certify.solvers.sos import refusal
+from ltlcert.search.certify.solvers.sdp import TooLarge, choose_solver, cones, refusal
 from ltlcert.search.certify.solvers.template import Ansatz, Expansion
 
 __all__ = ["refusal", "solve"]
@@ -47,7 +46,7 @@ def solve(obligations: list[Obligation], family: Family, effort: int, solver: st
         blocks = [_blocks(o, expansion, family.degree) for o, expansion in zip(obligations, expansions)]
         solver = choose_solver([len(basis) for own in blocks for _, basis in own], solver)
         c = cp.Variable(ansatz.size)
-        problem = cp.Problem(cp.Minimize(0), _constraints(c, expansions, blocks))
+        problem = cp.Problem(cp.Minimize(0), _constraints(c, expansions, blocks, solver))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # The status says so if the answer is inaccurate.
             problem.solve(solver=solver, canon_backend="SCIPY", **_SETTINGS.get(solver, {}))
@@ -82,7 +81,7 @@ def _blocks(obligation: Obligation, expansion: Expansion, degree: int) -> list[_
 
 
 def _constraints(
-    c: cp.Variable, expansions: list[Expansion], blocks: list[list[_Block]]
+    c: cp.Variable, expansions: list[Expansion], blocks: list[list[_Block]], solver: str
 ) -> list[cp.Constraint]:
     """The identities, over one vector of the Gram matrices' upper triangles, and one cone for each size."""
     templates, squares, constants = zip(*map(_identity, expansions, blocks))
@@ -90,7 +89,7 @@ def _constraints(
     grams = cp.Variable(on_grams.shape[1])
     return [
         sparse.vstack(templates) @ c + np.concatenate(constants) == on_grams @ grams,
-        *cones(grams, 0, sizes),
+        *cones(grams, 0, sizes, solver),
     ]
 
 

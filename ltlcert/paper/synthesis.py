@@ -13,6 +13,7 @@ from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.proof import data
 from ltlcert.kernel.proof.checker import Rejected, check_certificate
 from ltlcert.kernel.rules.certificates import Setting, obligations
+from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.flow import Arc, Flow
 from ltlcert.kernel.rules.obligation import Obligation, Term
 from ltlcert.kernel.rules.shape import Component, Rule, Shape, Template
@@ -86,10 +87,17 @@ def _certified(part: Definition, settings: Settings, pool: Pool) -> Candidate:
     sinks, failures = part.automaton.sinks if part.automaton else (), []
     for gamma in GAMMAS if settings.options.gamma is None else (settings.options.gamma,):
         gammas = tuple(_SINK_GAMMA if arc.source in sinks else gamma for arc in flow.steps)
-        found = _solved(obligations(setting, goal, shape, flow, gammas), settings, pool)
+        duties = obligations(setting, goal, shape, flow, gammas)
+        found = _solved(duties, settings, pool)
         if found.status is Status.FOUND:
             offer = data.Certificate(
-                goal, shape, settings.degree, flow, gammas, found.components, found.witnesses
+                goal,
+                shape,
+                settings.degree,
+                flow,
+                gammas,
+                found.components,
+                evidence_for(duties, found.witnesses),
             )
             try:
                 check_certificate(setting, offer)

@@ -34,12 +34,13 @@ def certificate_section(contents: Contents, index: int) -> Section:
     certificate, claim = contents.stage.certificates[index], contents.claim
     shape, margin = certificate.shape, contents.outcome.findings.margins[index]
     kinds = Counter(
-        "a sum of squares" if isinstance(w, Squares) else "a subdivision" for w in certificate.witnesses
+        "a sum of squares" if isinstance(e.witness, Squares) else "a subdivision"
+        for e in certificate.evidence
     )
     blocks = [
         *_introduction(certificate, claim),
         *(_forward if shape.forward else _backward)(certificate, claim),
-        f"Written out, that makes {counted(len(certificate.witnesses), 'condition')} on bounded sets. The "
+        f"Written out, that makes {counted(len(certificate.evidence), 'condition')} on bounded sets. The "
         f"checker confirms {' and '.join(f'{n} by {kind}' for kind, n in kinds.items()) or 'them'}, with a "
         f"margin of about {float(margin):.2g}.",
     ]

@@ -5,7 +5,7 @@ The claim is the exception: it is taken as the file gives it, and `verify` print
 
 from __future__ import annotations
 
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from ltlcert.geometry.bounding import initial_regions, start_steps
 from ltlcert.kernel import limits
@@ -15,7 +15,7 @@ from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.formula import Formula
 from ltlcert.kernel.claim.system import System
-from ltlcert.kernel.errors import InputError, LimitError, Rejected, Span
+from ltlcert.kernel.errors import InputError, LimitError, Rejected, Span, require
 from ltlcert.kernel.proof.data import (
     Certificate,
     Claim,
@@ -37,11 +37,15 @@ from ltlcert.kernel.proof.values import (
     read_interval,
     read_polynomial,
 )
+from ltlcert.kernel.rules.enclosures import check_run
+from ltlcert.kernel.rules.evidence import Evidence
 from ltlcert.kernel.rules.flow import Arc, Flow
 from ltlcert.kernel.rules.product import EXIT
+from ltlcert.kernel.rules.replay import Replay
 from ltlcert.kernel.rules.shape import Component, Rule, Shape, Template
 from ltlcert.kernel.rules.witness import Multiplier, Squares, Subdivision, Witness
 from ltlcert.language.ltl.reader import read_formula
+from ltlcert.upgrade.certificates import keyed, unkeyed
 from ltlcert.upgrade.enclosures import OldEscape, OldLead, OldLoop, upgraded
 
 _MOST_VARIABLES = 4 * limits.VARIABLES  # Of an obligation, which may add y and y'.
@@ -72,6 +76,17 @@ def upgraded_proof(field: Field) -> Proof:
     except InputError as error:
         raise Rejected(error.cause) from None
     lead, tail = upgraded(claim, automaton, run, regions, old_lead, loop or escape or stage)
+    if isinstance(tail, Stage) and automaton and (tail.invariants or tail.certificates):
+        if run is not None:
+            check_run(claim, run, lead.steps, tail)
+        require(
+            claim.labels.keys() >= set(automaton.propositions),
+            "a proposition of the automaton is not defined",
+        )
+        replay = Replay(claim.system, claim.labels_of(automaton), automaton, run, False)
+        tail = keyed(
+            tail, claim.system, replay.lasting_inputs, replay.starts(lead) if tail.invariants else ()
+        )
     return Proof(claim, verdict, automaton, run, lead, tail, start=start)
 
 
@@ -135,12 +150,12 @@ def _stage(field: Field, n: int, m: int, assumed: bool) -> Stage:
 
 
 def _invariant(field: Field, n: int) -> Invariant:
-    witnesses = tuple(map(_witness, field["witnesses"].items()))
+    evidence = _evidence(field["witnesses"])
     patch = field["patch"].optional(
         lambda f: Patch(read_inequality(f.items(2)[0], n), f.items(2)[1].rational())
     )
     barrier, gamma = read_polynomial(field["barrier"], n), field["gamma"].rational()
-    return Invariant(barrier, gamma, field["confining"].flag(), witnesses, patch)
+    return Invariant(barrier, gamma, field["confining"].flag(), evidence, patch)
 
 
 def _certificate(field: Field, n: int) -> Certificate:
@@ -167,7 +182,7 @@ def _certificate(field: Field, n: int) -> Certificate:
         Flow(starts, steps, entries, field["Y"].optional(lambda f: _box(f, n))),
         _point(field["gammas"], None),
         components,
-        tuple(map(_witness, field["witnesses"].items())),
+        _evidence(field["witnesses"]),
     )
 
 
@@ -181,6 +196,10 @@ def _arc(field: Field, n: int) -> Arc:
 
 def _state(field: Field) -> int:
     return field.whole(EXIT, limits.AUTOMATON_STATES)
+
+
+def _evidence(field: Field) -> tuple[Evidence, ...]:
+    return tuple(unkeyed(_witness(part)) for part in field.items())
 
 
 def _witness(field: Field) -> Witness:
@@ -199,7 +218,7 @@ def _multiplier(field: Field) -> Multiplier:
             for m in field["basis"].items(most=limits.GRAM_SIZE)
         ),
         tuple(tuple(entry.whole(-_LARGEST_ENTRY, _LARGEST_ENTRY) for entry in row) for row in rows),
-        field["shift"].whole(-4096, 4096),
+        fmpq(4) ** -field["shift"].whole(-4096, 4096),
     )
 
 

@@ -10,6 +10,7 @@ from ltlcert.kernel.errors import Span
 from ltlcert.kernel.proof import checker
 from ltlcert.kernel.proof.data import Certificate, Invariant, Lead, Patch, Proof, Run, Stage, Verdict
 from ltlcert.kernel.rules.certificates import Setting, obligations
+from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.needs import needed_flow
 from ltlcert.kernel.rules.obligation import arities
 from ltlcert.kernel.rules.replay import Replay, starts_of
@@ -78,7 +79,7 @@ class Draft:
         region = Region(stage.box, checker.invariant_constraints(stage.invariants))
         _, starts, setting = self._frame()
         duties = checker.invariant_duties(setting, starts, region, invariant)
-        invariant = replace(invariant, witnesses=_witnesses(duties, {checker.INVARIANT: invariant.barrier}))
+        invariant = replace(invariant, evidence=_witnesses(duties, {checker.INVARIANT: invariant.barrier}))
         return self.but(tail=replace(stage, invariants=(*stage.invariants, invariant)))
 
     def certificate(self, rule, gamma=1, k=0, rho=(0.5, 1), target=None, forward=None, **texts):
@@ -119,4 +120,5 @@ def _polynomial(text):
 
 
 def _witnesses(duties, components):
-    return tuple(subdivide(duty, duty.polynomial(components), 64) or Subdivision((None,)) for duty in duties)
+    found = [subdivide(duty, duty.polynomial(components), 64) or Subdivision((None,)) for duty in duties]
+    return evidence_for(duties, found)

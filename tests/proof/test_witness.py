@@ -51,7 +51,7 @@ def test_squares_cancel_exactly_and_bound_from_below(seed):
     p = rows[0] * rows[0] + rows[1] * rows[1]
     for index in generators:
         p *= duty.generator(index)
-    witness = Squares((Multiplier(generators, basis, factor, 1),))
+    witness = Squares((Multiplier(generators, basis, factor, fmpq(1, 4)),))
     assert lower_bound(duty, p, witness) == 0 <= min(map(p, points))
     p += polynomial(rng)
     assert lower_bound(duty, p, witness) <= min(map(p, points))

@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import fmpq
 
-from ltlcert.kernel.arithmetic.conditions import Inequality, positive
+from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, inequalities, positive
+from ltlcert.kernel.arithmetic.piecewise import parts
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.errors import Rejected, require
 from ltlcert.kernel.rules.certificates import Setting, obligations
+from ltlcert.kernel.rules.equations import check_equations
+from ltlcert.kernel.rules.evidence import Evidence, check_obligations
 from ltlcert.kernel.rules.flow import Flow
 from ltlcert.kernel.rules.needs import needed_flow, system_flow
-from ltlcert.kernel.rules.obligation import Obligation, arities
+from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.product import EXIT, Product, Start
 from ltlcert.kernel.rules.shape import BARRIER, Component, Rule, Shape
-from ltlcert.kernel.rules.witness import Malformed, Witness, lower_bound
 
 INVARIANT = Component("B")
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """Polynomials that discharge `target`, with a witness for each obligation, in the rules' order."""
+    """Polynomials that discharge `target`, with evidence for each obligation."""
 
     target: int
     shape: Shape
@@ -33,7 +38,7 @@ class Certificate:
     flow: Flow
     gammas: tuple[fmpq, ...]
     components: Mapping[Component, Polynomial]
-    witnesses: tuple[Witness, ...]
+    evidence: tuple[Evidence, ...]
 
 
 class Patch(NamedTuple):
@@ -45,19 +50,39 @@ class Patch(NamedTuple):
 
 @dataclass(frozen=True)
 class Invariant:
-    """B ≤ 0 while the run has not yet left the working box. If `confining`, it also never leaves."""
+    """B ≤ 0 while the run has not yet left the working box. If `confining`, it also never leaves.
+
+    An `equation` says that B = 0 on every run, wherever it goes. Only its `barrier` is read.
+    """
 
     barrier: Polynomial
     gamma: fmpq
     confining: bool
-    witnesses: tuple[Witness, ...]
+    evidence: tuple[Evidence, ...]
     patch: Patch | None = None
+    equation: bool = False
+
+
+def check_invariants(setting: Setting, starts: Sequence[Start], invariants: Sequence[Invariant]) -> None:
+    """Check the equations together, and each barrier under the invariants before it."""
+    n = setting.system.dimension
+    fits = all(0 <= v < n for invariant in invariants for v in invariant.barrier.variables)
+    require(fits, "an invariant has a variable too many")
+    if equations := [invariant for invariant in invariants if invariant.equation]:
+        require(not any(equation.confining for equation in equations), "an equation can't confine")
+        check_equations(setting.system, [equation.barrier for equation in equations])
+    for index, invariant in enumerate(invariants):
+        if not invariant.equation:
+            region = Region(setting.box, invariant_constraints(invariants[:index]))
+            check_invariant(setting, starts, region, invariant)
 
 
 def check_invariant(setting: Setting, starts: Sequence[Start], region: Region, invariant: Invariant) -> None:
     """Check a barrier of the system alone. `region` is the working box under the earlier invariants."""
-    duties = invariant_duties(setting, starts, region, invariant)
-    _check_obligations("an invariant", duties, {INVARIANT: invariant.barrier}, invariant.witnesses)
+    require(not invariant.equation, "an equation is not a barrier")
+    with _defined("an invariant"):
+        duties = invariant_duties(setting, starts, region, invariant)
+    check_obligations("an invariant", duties, {INVARIANT: invariant.barrier}, invariant.evidence)
 
 
 def invariant_duties(
@@ -65,6 +90,7 @@ def invariant_duties(
 ) -> list[Obligation]:
     sides: list[tuple[Region | None, fmpq]] = [(region, invariant.gamma)]
     if (patch := invariant.patch) is not None:
+        require(_reads_below(len(region.box), [patch.where]), "an invariant's patch has a variable too many")
         sides = [(region.cut(patch.where.negation), invariant.gamma), (region.cut(patch.where), patch.gamma)]
     require(all(gamma > 0 for _, gamma in sides), "an invariant's γ is not positive")
     flow = system_flow(starts, region, [part for part, _ in sides if part], invariant.confining)
@@ -72,26 +98,33 @@ def invariant_duties(
 
 
 def invariant_constraints(invariants: Sequence[Invariant]) -> tuple[Inequality, ...]:
-    conditions = [positive(-invariant.barrier, strict=False) for invariant in invariants]
+    signed = (i.barrier * sign for i in invariants for sign in ((-1, 1) if i.equation else (-1,)))
+    conditions = [positive(p, strict=False) for p in signed]
     return tuple(condition for condition in conditions if isinstance(condition, Inequality))
 
 
 def check_certificate(setting: Setting, certificate: Certificate) -> fmpq:
     """Check that the polynomials satisfy their rule on the certificate's own flow, and return the margin."""
-    shape, flow, name = certificate.shape, certificate.flow, _name(certificate.target)
-    _check_shape(shape, name)
+    duties = certificate_duties(setting, certificate)
+    return check_obligations(title(certificate.target), duties, certificate.components, certificate.evidence)
+
+
+def certificate_duties(setting: Setting, certificate: Certificate) -> list[Obligation]:
+    shape, flow, name = certificate.shape, certificate.flow, title(certificate.target)
+    _check_shape(shape, setting.system, name)
+    _check_flow(flow, setting.system.dimension, name)
     require(len(certificate.gammas) == len(flow.steps), f"{name}: there is not one γ for each edge")
     require(all(gamma > 0 for gamma in certificate.gammas), f"{name}: a γ is not positive")
     require(shape.is_barrier or flow.arrivals is not None, f"{name}: Y is missing")
     degrees = [p.degree for p in certificate.components.values()]
     require(max(degrees, default=0) <= certificate.degree, f"{name}: a component is above the stated degree")
-    duties = obligations(setting, certificate.target, shape, flow, certificate.gammas)
-    return _check_obligations(name, duties, certificate.components, certificate.witnesses)
+    with _defined(name):
+        return obligations(setting, certificate.target, shape, flow, certificate.gammas)
 
 
 def apply_certificate(product: Product, certificate: Certificate) -> None:
     """Discharge the target of a checked certificate, if its flow covers what the graph needs."""
-    target, rule, name = certificate.target, certificate.shape.rule, _name(certificate.target)
+    target, rule, name = certificate.target, certificate.shape.rule, title(certificate.target)
     terminal = target == EXIT or target in product.automaton.sinks
     require(rule is Rule.UNREACHABLE or not terminal, f"{name}: only the rule `unreachable` applies to it")
     gap = certificate.flow.gap(needed_flow(product, target, certificate.shape))
@@ -99,36 +132,39 @@ def apply_certificate(product: Product, certificate: Certificate) -> None:
     product.discharge(target, never_entered=rule is Rule.UNREACHABLE)
 
 
-def _check_shape(shape: Shape, name: str) -> None:
-    require(shape.k >= 0, f"{name}: k is negative")
+def _check_shape(shape: Shape, system: System, name: str) -> None:
+    require(0 <= shape.k <= limits.LEVELS, f"{name}: k is not from 0 to {limits.LEVELS}")
     require(shape.is_barrier or not shape.forward, f"{name}: only a barrier can count forward")
     require(shape.rho1 >= 0 and shape.rho2 >= 0, f"{name}: a ρ is negative")
+    if (index := shape.index) is not None:
+        require(shape.takes_index, f"{name}: only a separable `unreachable` or `ranking` can have an index")
+        require(0 <= index.memory <= limits.LEVELS, f"{name}: the memory is not from 0 to {limits.LEVELS}")
+        everything = system.first_node + len(system.nodes)
+        for expression, count in ((index.cells, system.dimension), (index.switches, everything)):
+            tests = (part for part in parts(expression) if not isinstance(part, Polynomial))
+            require(_reads_below(count, tests), f"{name}: the index has a variable too many")
 
 
-def _check_obligations(
-    name: str,
-    duties: list[Obligation],
-    components: Mapping[Component, Polynomial],
-    witnesses: Sequence[Witness],
-) -> fmpq:
-    for component, arity in arities(duties).items():
-        require(component in components, f"{name}: the component {component} is missing")
-        fits = all(0 <= v < arity for v in components[component].variables)
-        require(fits, f"{name}: the component {component} has a variable too many")
-    require(
-        len(witnesses) == len(duties), f"{name}: {len(duties)} obligations have {len(witnesses)} witnesses"
-    )
-    lows = []
-    for duty, witness in zip(duties, witnesses):
-        duty.check_size(components)
-        try:
-            low = lower_bound(duty, duty.polynomial(components), witness)
-        except Malformed as error:
-            raise Rejected(f"{name}: the witness of `{duty.name}` is malformed: {error}") from None
-        require(low > 0 if duty.strict else low >= 0, f"{name}: the witness does not show `{duty.name}`")
-        lows.append(low)
-    return min(lows, default=fmpq(1))
+def _check_flow(flow: Flow, n: int, name: str) -> None:
+    require(flow.arrivals is None or len(flow.arrivals) == n, f"{name}: Y is not a box of states")
+    for _, _, region in (*flow.starts, *flow.steps, *flow.entries):
+        fits = len(region.box) == n and _reads_below(n, region.constraints)
+        require(fits, f"{name}: a region is not one of states")
 
 
-def _name(target: int) -> str:
+def _reads_below(count: int, conditions: Iterable[Condition]) -> bool:
+    return all(0 <= v < count for c in conditions for i in inequalities(c) for v in i.form.variables)
+
+
+@contextmanager
+def _defined(name: str) -> Iterator[None]:
+    try:
+        yield
+    except Undefined as error:
+        raise Rejected(
+            f"{name}: node {error.node} is not shown to be defined on one of its regions"
+        ) from None
+
+
+def title(target: int) -> str:
     return "the certificate for the exit" if target == EXIT else f"the certificate for state {target}"

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ltlcert.kernel.arithmetic.piecewise import Expression
+
 
 class Rule(StrEnum):
     """How the argument ends."""
@@ -22,6 +24,18 @@ class Template(StrEnum):
     COUPLED = "coupled"
 
 
+class Index(NamedTuple):
+    """What selects a component, beside the level and the automaton's state. Only the pieces' numbers matter.
+
+    A run's *place* is the piece of `cells` at its state, and then the pieces of `switches` at its last
+    `memory` steps, the latest first. `cells` reads states, and `switches` inputs and nodes too.
+    """
+
+    cells: Expression
+    switches: Expression
+    memory: int
+
+
 @dataclass(frozen=True)
 class Shape:
     """Everything about a certificate but its regions, its γs and its polynomials.
@@ -36,11 +50,16 @@ class Shape:
     forward: bool = False
     rho1: fmpq = fmpq(1, 2)  # noqa: RUF009 (immutable)
     rho2: fmpq = fmpq(1)  # noqa: RUF009
+    index: Index | None = None
 
     @property
     def is_barrier(self) -> bool:
         """Whether y plays no part."""
         return self.rule is Rule.UNREACHABLE and self.template is Template.SEPARABLE
+
+    @property
+    def takes_index(self) -> bool:
+        return self.rule is not Rule.CLOSURE and self.template is Template.SEPARABLE
 
 
 class Component(NamedTuple):
@@ -49,9 +68,11 @@ class Component(NamedTuple):
     name: str
     level: int = 0
     state: int = 0
+    place: tuple[int, ...] = ()
 
     def __str__(self) -> str:
-        return self.name if self.name in ("R", "lo", "hi") else f"{self.name}_{self.level}^{self.state}"
+        name = self.name if self.name in ("R", "lo", "hi") else f"{self.name}_{self.level}^{self.state}"
+        return f"{name}[{','.join(map(str, self.place))}]" if self.place else name
 
 
 BARRIER = Shape(Rule.UNREACHABLE, Template.SEPARABLE, forward=True)

@@ -10,7 +10,6 @@ from flint import fmpq
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.interval import Box, inside
-from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.errors import LimitError, Rejected, require
 from ltlcert.kernel.rules.abstraction import Abstraction
 from ltlcert.kernel.rules.certificates import Setting
@@ -19,7 +18,7 @@ from ltlcert.kernel.rules.discharge import (
     Invariant,
     apply_certificate,
     check_certificate,
-    check_invariant,
+    check_invariants,
     invariant_constraints,
 )
 from ltlcert.kernel.rules.partition import Cuts
@@ -70,9 +69,7 @@ def product_of(replay: Replay, starts: Sequence[Start], stage: Stage) -> Product
 def check_stage(replay: Replay, starts: Sequence[Start], stage: Stage) -> Findings:
     setting = Setting(replay.system, replay.lasting_inputs, stage.box)
     require(all(inside(s.region.box, stage.box) for s in starts), "the working box does not hold the start")
-    for index, invariant in enumerate(stage.invariants):
-        region = Region(stage.box, invariant_constraints(stage.invariants[:index]))
-        check_invariant(setting, starts, region, invariant)
+    check_invariants(setting, starts, stage.invariants)
 
     product = product_of(replay, starts, stage)
     cells = len(product.abstraction.partition.leaves())

@@ -1,4 +1,4 @@
-"""The two kinds of evidence that a polynomial is positive on an obligation's domain."""
+"""The three kinds of evidence that a polynomial is positive on an obligation's domain."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ from ltlcert.kernel.rules.obligation import Obligation
 
 
 class Multiplier(NamedTuple):
-    """σ·g, where g is a product of the obligation's generators, and σ = |L·z|² / 4^shift."""
+    """σ·g, where g is a product of the obligation's generators, and σ = weight·|L·z|²."""
 
     generators: tuple[int, ...]
     basis: tuple[Monomial, ...]
     """The vector z."""
     factor: tuple[tuple[int, ...], ...]
     """The rows of L."""
-    shift: int
+    weight: fmpq
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,21 @@ class Subdivision:
     axes: tuple[int | None, ...]
 
 
-Witness = Squares | Subdivision
+class Factor(NamedTuple):
+    polynomial: Polynomial
+    witness: Squares | Subdivision
+    """That the polynomial is at least zero."""
+
+
+@dataclass(frozen=True)
+class Factors:
+    """p = `root`² · Π factors + e. It serves where p touches zero, so that there is no margin."""
+
+    root: Polynomial
+    factors: tuple[Factor, ...]
+
+
+Witness = Squares | Subdivision | Factors
 
 
 class Malformed(Exception):
@@ -53,6 +67,14 @@ class Malformed(Exception):
 
 def lower_bound(obligation: Obligation, p: Polynomial, witness: Witness) -> fmpq:
     """A number that p, given in unit variables, is at least on the obligation's domain."""
+    if isinstance(witness, Factors):
+        product = witness.root * witness.root
+        for factor, own in witness.factors:
+            known = all(0 <= v < len(obligation.domain.box) for v in factor.variables)
+            if not known or lower_bound(obligation, factor, own) < 0:
+                raise Malformed("a factor is not shown to be nonnegative")
+            product *= factor
+        return on_unit_box(p - product)[0]
     if isinstance(witness, Squares):
         parts = ((-ONE, _expanded(obligation, multiplier)) for multiplier in witness.multipliers)
         return on_unit_box(Polynomial.combination(chain([(ONE, p)], parts)))[0]
@@ -80,13 +102,17 @@ def unit_box(obligation: Obligation) -> Box:
 
 
 def _expanded(obligation: Obligation, multiplier: Multiplier) -> Polynomial:
-    generators, basis, factor, shift = multiplier
+    generators, basis, factor, weight = multiplier
+    if weight < 0:
+        raise Malformed("it has a negative weight")
     if not all(0 <= index < obligation.generator_count for index in generators):
         raise Malformed("it names a generator that does not exist")
     if not all(0 <= v < len(obligation.domain.box) for monomial in basis for v in monomial):
         raise Malformed("its basis names a variable that does not exist")
     if not factor or not basis or any(len(row) != len(basis) for row in factor):
         raise Malformed("its Gram factor does not fit its basis")
+    if max(len(basis), len(factor)) > limits.GRAM_SIZE:
+        raise LimitError(f"a Gram matrix has more than the limit of {limits.GRAM_SIZE} rows")
     rows = fmpz_mat([list(row) for row in factor])
     gram = (rows.transpose() * rows).tolist()
     terms: dict[Monomial, fmpq] = {}
@@ -95,7 +121,7 @@ def _expanded(obligation: Obligation, multiplier: Multiplier) -> Polynomial:
         for j in range(i + 1):
             monomial = tuple(sorted(left + basis[j]))
             terms[monomial] = terms.get(monomial, ZERO) + gram[i][j] * (1 if i == j else 2)
-    product = Polynomial(terms) * fmpq(4) ** -shift
+    product = Polynomial(terms) * weight
     for index in generators:
         product *= obligation.generator(index)
     return product

@@ -7,12 +7,13 @@ choice's handicap, which says how much less often that choice succeeds than the 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import product
 from typing import NamedTuple, TypeVar
 
-from ltlcert.kernel.rules.shape import Rule, Shape, Template
+from ltlcert.kernel.rules.shape import Index, Rule, Shape, Template
+from ltlcert.search.certify.indices import places
 from ltlcert.search.certify.merging import Grain
 from ltlcert.search.certify.solvers.outcome import block_seconds
 from ltlcert.search.options import Method, Options
@@ -57,7 +58,17 @@ GAMMAS = {
     Gamma(0.5): 5.0,
     Gamma(0.0, 2.0): 6.0,
 }
-_MANY_STATES = 7
+FITS = {Method.SOS: {1: 1.0, 3: 2.5}, Method.SCENARIO: {3: 1.5, 5: 1.0, 9: 3.0}}
+"""The degree of the fits to curved nodes. Squares can use sectors around a line, and samples can't."""
+INDEXED = 2.5
+"""The handicap of components for each branch or recent switch, beside the time that they take."""
+FORWARD = 0.6
+"""Levels that count from the start help more often than levels that count to the target."""
+
+_MANY_STATES = 7  # From here on, sparse templates are tried too.
+_INDEXED_DEGREES = (2, 4)  # An index is an alternative to a high degree.
+_CLIQUES = {Sparsity.SEPARATE: 5, Sparsity.LINKED: 7}  # The usual variables of a block, in a sparse template.
+_CALL, _OBLIGATION, _STATE = 0.015, 2e-3, 1e-4  # Seconds to set up a program, as measured.
 
 
 @dataclass(frozen=True)
@@ -67,6 +78,10 @@ class Size:
     states: int
     inputs: int
     degree: int
+    nodes: int = 0
+    """Those that are variables of their own."""
+    curved: bool = False
+    indices: tuple[Index, ...] = ()
 
 
 class Attempt(NamedTuple):
@@ -74,20 +89,23 @@ class Attempt(NamedTuple):
     degree: int
     sparsity: Sparsity
     effort: int
+    fit: int
     grain: Grain
     gamma: Gamma
 
     def seconds(self, size: Size, obligations: int) -> float:
         """A rough estimate of the solver's time."""
-        count = size.states * (2 if self.shape.template is Template.COUPLED else 1) + size.inputs
-        top = self.degree + size.degree - 1
+        count = size.states * (2 if self.shape.template is Template.COUPLED else 1) + size.inputs + size.nodes
+        top = self.degree + size.degree + self.fit - 2
         half = (0 if top <= 1 else (top + 1) // 2) + self.effort
         cliques = 1
         if self.sparsity is not Sparsity.DENSE:
-            cliques, count = count, min(count, 5 if self.sparsity is Sparsity.SEPARATE else 7)
+            cliques, count = count, min(count, _CLIQUES[self.sparsity])
         rows, fewer = (min(math.comb(count + h, count), 10**6) for h in (half, half - 1))
         blocks = block_seconds(rows) + count * block_seconds(fewer)
-        return 0.015 + obligations * (2e-3 + 1e-4 * size.states + cliques * blocks)
+        return _CALL + obligations * places(self.shape.index) * (
+            _OBLIGATION + _STATE * size.states + cliques * blocks
+        )
 
     def unknowns(self, size: Size) -> int:
         """The coefficients of one component."""
@@ -101,29 +119,28 @@ def attempts(options: Options, size: Size, terminal: bool) -> list[tuple[float, 
     sparsities = list(Sparsity) if size.states >= _MANY_STATES else [Sparsity.DENSE]
     efforts = _fixed(EFFORTS, 0 if options.method is Method.SCENARIO else None)
     gammas = _fixed(GAMMAS, None if options.gamma is None else Gamma(0.0))
+    fits = FITS.get(options.method, FITS[Method.SOS]) if size.curved else {1: 1.0}
     ranked = []
-    for shape, handicap in _shapes(options, terminal):
-        for degree, sparsity, effort, grain in product(
-            _fixed(DEGREES, options.degree), sparsities, efforts, GRAINS
-        ):
+    for shape, handicap in _shapes(options, size, terminal):
+        degrees = _fixed(DEGREES, options.degree)
+        if shape.index and options.degree is None:
+            degrees = {degree: DEGREES[degree] for degree in _INDEXED_DEGREES}
+        for degree, sparsity, effort, fit, grain in product(degrees, sparsities, efforts, fits, GRAINS):
             if (degree < 2 and sparsity is not Sparsity.DENSE) or (
                 grain is Grain.WHOLE and not shape.is_barrier
             ):
                 continue
-            attempt = Attempt(shape, degree, sparsity, effort, grain, Gamma(0.0))
+            attempt = Attempt(shape, degree, sparsity, effort, fit, grain, Gamma(0.0))
             count = (3 + shape.k * 2) * (1 if grain <= Grain.LABELS else grain)
-            rank = (
-                attempt.seconds(size, count)
-                * handicap
-                * DEGREES.get(degree, 1.0)
-                * EFFORTS[effort]
-                * GRAINS[grain]
-            )
+            handicaps = handicap, DEGREES.get(degree, 1.0), EFFORTS[effort], fits[fit], GRAINS[grain]
+            # A subdivision's cost hardly grows with the degree of the fits.
+            priced = attempt._replace(fit=1) if options.method is Method.SCENARIO else attempt
+            rank = math.prod(handicaps, start=priced.seconds(size, count))
             ranked += [(rank * weight, Attempt(*attempt[:-1], gamma)) for gamma, weight in gammas.items()]
     return sorted(ranked, key=lambda entry: entry[0])
 
 
-def _shapes(options: Options, terminal: bool) -> list[tuple[Shape, float]]:
+def _shapes(options: Options, size: Size, terminal: bool) -> list[tuple[Shape, float]]:
     rules = _fixed(RULES, Rule.UNREACHABLE if terminal else options.rule)
     choices = product(
         rules.items(), _fixed(TEMPLATES, options.template).items(), _fixed(LEVELS, options.k).items()
@@ -132,8 +149,10 @@ def _shapes(options: Options, terminal: bool) -> list[tuple[Shape, float]]:
     for (rule, a), (template, b), (k, c) in choices:
         shape = Shape(rule, template, k)
         if shape.is_barrier and k > 0:
-            shapes.append((Shape(rule, template, k, forward=True), a * b * c * 0.6))
+            shapes.append((Shape(rule, template, k, forward=True), a * b * c * FORWARD))
         shapes.append((shape, a * b * c))
+        if shape.takes_index and k == (options.k or 0):
+            shapes += [(replace(shape, index=index), a * b * c * INDEXED) for index in size.indices]
     return shapes
 
 

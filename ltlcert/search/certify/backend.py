@@ -8,26 +8,62 @@ from collections.abc import Generator, Sequence
 from flint import fmpq
 
 from ltlcert.geometry.rounding import from_float, shortest_between
-from ltlcert.kernel.arithmetic.piecewise import parts
+from ltlcert.kernel.arithmetic.piecewise import Expression, parts
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.system import Node, System
 from ltlcert.kernel.rules.abstraction import drift_of
 from ltlcert.kernel.rules.flow import Arc
 from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.shape import Template
 from ltlcert.search.certify.attempts import Attempt, Gamma, Size, Sparsity
+from ltlcert.search.certify.facts import STRAIGHT, anchors_at, informed
 from ltlcert.search.certify.solvers.family import Family
 from ltlcert.search.certify.solvers.outcome import Candidate, Status
 from ltlcert.search.certify.solving import candidate_from
+from ltlcert.search.options import Method
+from ltlcert.search.refine.working_box import WorkingBox
 from ltlcert.search.task import Task
 from ltlcert.search.workers import call
 
-_MOST_UNKNOWNS = 20_000
+_MOST_UNKNOWNS = 20_000  # Coefficients of one component. No solver would finish with more.
 
 
 def size_of(task: Task) -> Size:
+    system = task.system
     inputs = sum(side.lo < side.hi for side in task.replay.lasting_inputs)
-    return Size(task.system.dimension, inputs, task.degree)
+    names = [node.function.name for node in _stepping_nodes(system)]
+    nodes = sum(name not in ("identity", "require") for name in names)
+    return Size(system.dimension, inputs, task.degree, nodes, not STRAIGHT.issuperset(names))
+
+
+def with_facts(working: WorkingBox, attempt: Attempt, duties: list[Obligation]) -> list[Obligation]:
+    """The obligations with facts about their nodes, as the attempt wants them."""
+    system, inputs = working.task.system, working.setting.inputs
+    if not system.nodes:
+        return duties
+    rests = working.rests if working.rests.size else working.task.behaviour.points[:, -1:]
+    anchors, squares = anchors_at(system, rests, inputs), working.task.options.method is not Method.SCENARIO
+    return [informed(duty, anchors, attempt.fit, squares) for duty in duties]
+
+
+def _stepping_nodes(system: System) -> list[Node]:
+    """The nodes that vary and that the updates read."""
+    read = set().union(*(_sources(system, update) for update in system.updates))
+    return [
+        system.nodes[v - system.first_node] for v in read - system.constants.keys() if v >= system.first_node
+    ]
+
+
+def _sources(system: System, expression: Expression) -> set[int]:
+    """The variables that the expression's pieces read, directly or through nodes."""
+    found, pending = set[int](), [expression]
+    while pending:
+        pieces = (part for part in parts(pending.pop()) if isinstance(part, Polynomial))
+        fresh = {v for p in pieces for v in p.variables} - found
+        found |= fresh
+        pending += [system.nodes[v - system.first_node].argument for v in fresh if v >= system.first_node]
+    return found
 
 
 def solve_all(
@@ -96,7 +132,7 @@ def _family(task: Task, attempt: Attempt) -> Family:
     n, links = task.system.dimension, set()
     if attempt.sparsity is Sparsity.LINKED:
         for axis, update in enumerate(task.system.updates):
-            used = {v for part in parts(update) if isinstance(part, Polynomial) for v in part.variables}
+            used = _sources(task.system, update)
             links |= {(min(axis, v), max(axis, v)) for v in used if v != axis and v < n}
     if attempt.shape.template is Template.COUPLED:
         links |= {(a + n, b + n) for a, b in links} | {(v, v + n) for v in range(n)}

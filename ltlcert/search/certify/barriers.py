@@ -13,19 +13,21 @@ from flint import fmpq
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.polynomial import ONE, variables
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.proof.checker import (
+from ltlcert.kernel.errors import Rejected
+from ltlcert.kernel.rules.discharge import (
     INVARIANT,
-    Rejected,
+    Invariant,
+    Patch,
     check_invariant,
     invariant_constraints,
     invariant_duties,
 )
-from ltlcert.kernel.proof.data import Invariant, Patch
+from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.obligation import Obligation, Term
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT
 from ltlcert.kernel.rules.shape import BARRIER, Template
 from ltlcert.search.certify.attempts import Attempt, attempts
-from ltlcert.search.certify.backend import gamma_of, size_of, solve_all
+from ltlcert.search.certify.backend import gamma_of, size_of, solve_all, with_facts
 from ltlcert.search.certify.merging import Grain
 from ltlcert.search.certify.solvers.outcome import Status
 from ltlcert.search.journal import Trial
@@ -122,7 +124,9 @@ def _region(working: WorkingBox) -> Region:
 
 def _solved(working: WorkingBox, attempt: Attempt, draft: Invariant, wishes: list[Obligation]) -> Search:
     """The draft with a barrier and witnesses that pass the exact check. `wishes` only steer the solver."""
-    duties = invariant_duties(working.setting, working.starts, _region(working), draft)
+    duties = with_facts(
+        working, attempt, invariant_duties(working.setting, working.starts, _region(working), draft)
+    )
     found = None
     with closing(solve_all(working.task, [(attempt, duties + wishes)])) as events:
         for event in events:
@@ -137,7 +141,9 @@ def _solved(working: WorkingBox, attempt: Attempt, draft: Invariant, wishes: lis
         )
     if found.status is not Status.FOUND:
         return None
-    invariant = replace(draft, barrier=found.components[INVARIANT], witnesses=found.witnesses[: len(duties)])
+    invariant = replace(
+        draft, barrier=found.components[INVARIANT], evidence=evidence_for(duties, found.witnesses)
+    )
     try:
         check_invariant(working.setting, working.starts, _region(working), invariant)
     except Rejected:

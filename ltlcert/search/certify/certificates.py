@@ -12,16 +12,19 @@ from flint import fmpq
 
 from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.interval import point_box
-from ltlcert.kernel.proof.checker import Rejected, check_certificate
-from ltlcert.kernel.proof.data import Certificate
+from ltlcert.kernel.claim.system import Undefined
+from ltlcert.kernel.errors import Rejected
 from ltlcert.kernel.rules.certificates import obligations
+from ltlcert.kernel.rules.discharge import Certificate, check_certificate
+from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.flow import Flow
 from ltlcert.kernel.rules.needs import needed_flow
 from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.product import EXIT
 from ltlcert.kernel.rules.shape import Rule
 from ltlcert.search.certify.attempts import Attempt, attempts
-from ltlcert.search.certify.backend import gammas_for, size_of, solve_all
+from ltlcert.search.certify.backend import gammas_for, size_of, solve_all, with_facts
+from ltlcert.search.certify.indices import indices
 from ltlcert.search.certify.merging import merge
 from ltlcert.search.certify.screening import hopeless
 from ltlcert.search.certify.solvers.outcome import Candidate, Status
@@ -29,11 +32,17 @@ from ltlcert.search.journal import Trial
 from ltlcert.search.refine.working_box import WorkingBox
 from ltlcert.search.schedule.turns import Strategy
 
-_RETRY = (
-    3.0  # An attempt that failed comes up again at this multiple of its rank, on the graph as it is then.
-)
-_LONGEST_SECONDS = 200.0
-_LARGEST_BATCH = 4
+_RETRY = 3.0  # A failed attempt comes up again at this multiple of its rank, on the graph as it is then.
+_LONGEST_SECONDS = 200.0  # An attempt estimated to take longer is made only if it is the first.
+_LARGEST_BATCH = 4  # As many as there are workers by default.
+_FAILURES_PER_WORKER = 6  # An easy problem is solved within these, and so starts only one worker.
+_FIRST_RANKS, _RANKS_PER_SECOND = 0.5, 3.0  # While cells are being split, costlier attempts wait their turn.
+_RENEWAL = 4  # Flows are merged anew after this many times the cost of building the graph.
+_WAIT, _BOOKKEEPING, _SKIPPING = (
+    0.03,
+    2e-3,
+    5e-5,
+)  # Seconds charged for a pause, a flow, and a skipped attempt.
 
 
 class _Job(NamedTuple):
@@ -54,10 +63,14 @@ def certifying(working: WorkingBox) -> Strategy:
     failures = 0
     while not working.idle:
         # Batches let several workers share a hard problem. Their size depends on nothing but the input.
-        jobs = yield from agenda.take(min(1 + failures // 6, _LARGEST_BATCH))
+        jobs = yield from agenda.take(min(1 + failures // _FAILURES_PER_WORKER, _LARGEST_BATCH))
         if not jobs:
             return
-        programs = [(job.attempt, _obligations(working, job)) for job in jobs]
+        try:
+            programs = [(job.attempt, _obligations(working, job)) for job in jobs]
+        except Undefined:  # The regions are too coarse. Others may not be.
+            yield working.graph_cost + _BOOKKEEPING
+            continue
         task.journal.say(_description(jobs[0]))
         with closing(solve_all(task, programs)) as events:
             for event in events:
@@ -65,7 +78,7 @@ def certifying(working: WorkingBox) -> Strategy:
                     yield event
                 elif working.idle:
                     return
-                elif certificate := _checked(working, jobs[event[0]], event[1]):
+                elif certificate := _checked(working, jobs[event[0]], programs[event[0]][1], event[1]):
                     if working.adopt(certificate):
                         yield from working.conclusions()
                         break
@@ -78,7 +91,8 @@ class _Agenda:
     """The attempts that remain for each target, and the merged flows on which to make them."""
 
     def __init__(self, working: WorkingBox) -> None:
-        self.working, self.size = working, size_of(working.task)
+        self.working = working
+        self.size = replace(size_of(working.task), indices=tuple(indices(working.setting)))
         self._queues: dict[int, list[tuple[float, int, Attempt]]] = {}
         self._parked: list[tuple[int, tuple[float, int, Attempt]]] = []
         """Attempts that wait for the graph to change."""
@@ -98,21 +112,22 @@ class _Agenda:
             }
             target = min(queues, key=lambda t: queues[t][0][:2], default=None)
             if target is None or (
-                self.working.is_refining and queues[target][0][0] > 0.5 + 3 * self._elapsed
+                self.working.is_refining
+                and queues[target][0][0] > _FIRST_RANKS + _RANKS_PER_SECOND * self._elapsed
             ):
                 if jobs or not (self.working.is_refining or self._version != self.working.version):
                     break
                 # Wait for a finer graph, rather than race on to costly attempts on one that is too coarse.
-                yield self._passing(0.03 + self.working.graph_cost / 4)
+                yield self._passing(_WAIT + self.working.graph_cost / 4)
                 continue
             entry = rank, order, attempt = heapq.heappop(queues[target])
             merged = yield from self._flow(target, attempt)
             seconds = attempt.seconds(self.size, len(merged.flow.steps) + 2)
             job = _Job(target, attempt, merged.flow, gammas_for(task, attempt.gamma, merged.flow.steps))
-            key = (target, *attempt[:4], merged.number, job.gammas)
+            key = (target, *attempt[:5], merged.number, job.gammas)
             if merged.hopeless or key in self._made or (seconds > _LONGEST_SECONDS and self._made):
                 self._parked.append((target, entry))
-                yield 5e-5
+                yield _SKIPPING
             else:
                 self._parked.append((target, (rank * _RETRY, order, attempt)))
                 self._made.add(key)
@@ -122,7 +137,7 @@ class _Agenda:
 
     def hurry(self, job: _Job) -> None:
         """Repeat at once an attempt that succeeded on a graph which has changed since."""
-        heapq.heappush(self._queue(job.target), (0.01, -1, job.attempt))
+        heapq.heappush(self._queue(job.target), (0.0, -1, job.attempt))
         self._since_renewal = float("inf")
 
     def _passing(self, seconds: float) -> float:
@@ -140,7 +155,10 @@ class _Agenda:
     def _renew(self) -> None:
         """Follow the graph as it changes, but not so closely that merging costs more than solving."""
         working = self.working
-        due = self._since_renewal > 4 * working.graph_cost or len(working.certificates) != self._certificates
+        due = (
+            self._since_renewal > _RENEWAL * working.graph_cost
+            or len(working.certificates) != self._certificates
+        )
         if working.version != self._version and due:
             self._version, self._certificates, self._since_renewal = (
                 working.version,
@@ -171,21 +189,30 @@ class _Agenda:
                     flow, len(self._known), hopeless(flow, target, shape.rule, rests, runs)
                 )
             self._merged[*kind, attempt.grain] = self._known[flow]
-            yield 2 * working.graph_cost + 2e-3
+            yield 2 * working.graph_cost + _BOOKKEEPING
         return self._merged[*kind, attempt.grain]
 
 
 def _obligations(working: WorkingBox, job: _Job) -> list[Obligation]:
-    return obligations(working.setting, job.target, job.attempt.shape, job.flow, job.gammas)
+    duties = obligations(working.setting, job.target, job.attempt.shape, job.flow, job.gammas)
+    return with_facts(working, job.attempt, duties)
 
 
-def _checked(working: WorkingBox, job: _Job, candidate: Candidate) -> Certificate | None:
+def _checked(
+    working: WorkingBox, job: _Job, duties: list[Obligation], candidate: Candidate
+) -> Certificate | None:
     """Record the outcome, and return the certificate if it passes the exact check."""
     shape, degree = job.attempt.shape, job.attempt.degree
     status, detail, certificate = candidate.status, candidate.detail, None
     if status is Status.FOUND:
         certificate = Certificate(
-            job.target, shape, degree, job.flow, job.gammas, candidate.components, candidate.witnesses
+            job.target,
+            shape,
+            degree,
+            job.flow,
+            job.gammas,
+            candidate.components,
+            evidence_for(duties, candidate.witnesses),
         )
         try:
             check_certificate(working.setting, certificate)

@@ -12,9 +12,9 @@ from ltlcert.kernel.arithmetic.conditions import Inequality, positive
 from ltlcert.kernel.arithmetic.interval import join
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.proof.checker import INVARIANT, invariant_constraints, invariant_duties
-from ltlcert.kernel.proof.data import Invariant
 from ltlcert.kernel.rules.certificates import Setting
+from ltlcert.kernel.rules.discharge import INVARIANT, Invariant, invariant_constraints, invariant_duties
+from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.product import Start
 from ltlcert.kernel.rules.tube import halved
@@ -57,18 +57,19 @@ def _by_subdivision(
     confining: bool,
 ) -> Invariant | None:
     draft, witnesses = Invariant(barrier, ONE, confining, ()), []
-    for duty in invariant_duties(setting, starts, Region(setting.box, invariant_constraints(earlier)), draft):
+    duties = invariant_duties(setting, starts, Region(setting.box, invariant_constraints(earlier)), draft)
+    for duty in duties:
         witness = _plain_witness(duty, duty.polynomial({INVARIANT: barrier}))
         if witness is None:
             return None
         witnesses.append(witness)
-    return replace(draft, witnesses=tuple(witnesses))
+    return replace(draft, evidence=evidence_for(duties, witnesses))
 
 
 def _plain_witness(duty: Obligation, p: Polynomial) -> Witness | None:
     """That p is one of the domain's own constraints, or else a subdivision."""
     for index in range(2 * len(duty.domain.box), duty.generator_count):
-        itself = Squares((Multiplier((index,), ((),), ((1,),), 0),))
+        itself = Squares((Multiplier((index,), ((),), ((1,),), ONE),))
         if not duty.strict and lower_bound(duty, p, itself) >= 0:
             return itself
     return subdivide(duty, p, _MOST_LEAVES)

@@ -167,9 +167,11 @@ def _working(
 
 
 def _exact_invariants(working: WorkingBox) -> tuple[Invariant, ...]:
+    from ltlcert.search.certify.equations import equations
     from ltlcert.search.certify.invariants import conserved, face_by_face
 
-    facts = conserved(working.setting, working.starts)
+    facts = equations(working.task.system, working.task.replay.labels)
+    facts = facts or conserved(working.setting, working.starts)
     if EXIT in working.product.targets() and (fence := face_by_face(working.setting, working.starts, facts)):
         facts += (fence,)
     return facts

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
-import cvxpy as cp
 import numpy as np
+from flint import fmpq
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -23,12 +23,23 @@ from ltlcert.search.certify.solvers.basis import Block, blocks, is_truncated
 from ltlcert.search.certify.solvers.family import Family
 from ltlcert.search.certify.solvers.outcome import Candidate, Status, block_seconds
 from ltlcert.search.certify.solvers.packed import packed, times, unpack
-from ltlcert.search.certify.solvers.sdp import Program, TooLarge, choose_solver, maximise, triangle_places
+from ltlcert.search.certify.solvers.sdp import (
+    Program,
+    TooLarge,
+    choose_solver,
+    maximise,
+    refusal,
+    triangle_places,
+)
 from ltlcert.search.certify.solvers.template import Ansatz, Expansion
 
-_LEAST_MARGIN = 2e-8
-_FACTOR_BITS = 34
-_DISCOUNT, _MOST_BOOSTS = 0.01, 3
+__all__ = ["refusal", "solve"]
+
+_LEAST_MARGIN = 2e-8  # Twice the tolerance to which Clarabel solves.
+_FACTOR_BITS = 34  # Rounding a Gram factor to these costs well under the least margin.
+_DISCOUNT = 0.01  # The price of leftover terms in a trial that asks whether a higher degree could help.
+_MOST_BOOSTS = 3  # Times that the degree of the squares is raised.
+_NOISE = 1e-6  # Of the margin. Smaller coefficients would only clutter the result.
 
 
 class _Identity(NamedTuple):
@@ -53,7 +64,7 @@ def solve(
         return _solved(obligations, family, effort, solver)
     except TooLarge as reason:
         return Candidate(Status.TOO_LARGE, detail=str(reason))
-    except (cp.SolverError, ArithmeticError, ValueError) as error:
+    except (ArithmeticError, ValueError) as error:
         return Candidate(Status.FAILED, detail=str(error))
 
 
@@ -83,22 +94,10 @@ def _solved(obligations: list[Obligation], family: Family, effort: int, wanted: 
                 return Candidate(Status.NO_MARGIN, margin, work=work)
         if margin >= _LEAST_MARGIN and solution is not None:
             coefficients = solution[: ansatz.size]
-            coefficients[np.abs(coefficients) < 1e-6 * margin] = 0  # Noise, which would clutter the result.
+            coefficients[np.abs(coefficients) < _NOISE * margin] = 0
             witnesses = tuple(_witnesses(identities, solution[ansatz.size + 1 :]))
             return Candidate(Status.FOUND, margin, "", ansatz.rounded(coefficients), witnesses, work)
     return Candidate(Status.NO_MARGIN, margin, work=work)
-
-
-def refusal(solver: str) -> str | None:
-    """Why cvxpy can't solve a semidefinite program with this solver, if it can't."""
-    if solver not in cp.installed_solvers():
-        fit = [name for name in cp.installed_solvers() if refusal(name) is None]
-        return f"it is not installed; these would do: {', '.join(fit)}"
-    try:
-        cp.Problem(cp.Minimize(0), [cp.Variable((3, 3), symmetric=True) >> 0]).get_problem_data(solver)
-    except cp.SolverError:
-        return "it does not solve semidefinite programs"
-    return None
 
 
 def _identity(obligation: Obligation, expansion: Expansion, chosen: list[Block]) -> _Identity:
@@ -175,10 +174,10 @@ def _witnesses(identities: list[_Identity], entries: NDArray[np.float64]) -> Ite
 
 
 def _factored(block: Block, gram: NDArray[np.float64], gain: float) -> Multiplier:
-    """gain·gram as LᵀL / 4^shift with whole L, once its negative eigenvalues are clipped."""
+    """gain·gram as a multiple of LᵀL with whole L, once its negative eigenvalues are clipped."""
     values, vectors = np.linalg.eigh(gram)
     kept = values > 1e-13
     shift = _FACTOR_BITS - math.frexp(math.sqrt(gain))[1]
     factor = np.rint(np.ldexp((vectors[:, kept] * np.sqrt(values[kept] * gain)).T, shift))
     rows = tuple(tuple(map(int, row)) for row in factor)
-    return Multiplier(block.generators, tuple(map(unpack, block.basis)), rows, shift)
+    return Multiplier(block.generators, tuple(map(unpack, block.basis)), rows, fmpq(4) ** -shift)
