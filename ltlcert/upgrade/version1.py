@@ -41,7 +41,7 @@ from ltlcert.kernel.rules.enclosures import check_run
 from ltlcert.kernel.rules.evidence import Evidence
 from ltlcert.kernel.rules.flow import Arc, Flow
 from ltlcert.kernel.rules.product import EXIT
-from ltlcert.kernel.rules.replay import Replay
+from ltlcert.kernel.rules.replay import Replay, starts_of
 from ltlcert.kernel.rules.shape import Component, Rule, Shape, Template
 from ltlcert.kernel.rules.witness import Multiplier, Squares, Subdivision, Witness
 from ltlcert.language.ltl.reader import read_formula
@@ -85,7 +85,10 @@ def upgraded_proof(field: Field) -> Proof:
         )
         replay = Replay(claim.system, claim.labels_of(automaton), automaton, run, False)
         tail = keyed(
-            tail, claim.system, replay.lasting_inputs, replay.starts(lead) if tail.invariants else ()
+            tail,
+            claim.system,
+            replay.lasting_inputs,
+            starts_of(replay.lead_in(lead)) if tail.invariants else (),
         )
     return Proof(claim, verdict, automaton, run, lead, tail, start=start)
 

@@ -51,7 +51,7 @@ class Obligation:
     terms: tuple[Term, ...]
     strict: bool
     constant: fmpq = ZERO
-    key: Key = Key("")
+    key: Key = Key("")  # noqa: RUF009 (immutable)
     nodes: tuple[Reading, ...] = ()
     facts: tuple[Facts, ...] = ()
 

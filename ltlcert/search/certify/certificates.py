@@ -42,7 +42,7 @@ _WAIT, _BOOKKEEPING, _SKIPPING = (
     0.03,
     2e-3,
     5e-5,
-)  # Seconds charged for a pause, a flow, and a skipped attempt.
+)  # Seconds for a pause, a flow and a skipped attempt.
 
 
 class _Job(NamedTuple):

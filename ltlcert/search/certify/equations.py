@@ -1,7 +1,7 @@
 """Polynomial equations that hold on every run, such as x = n³ in a loop that computes cubes.
 
 Runs are sampled modulo a prime, taking branches at random. The polynomials that vanish on all samples are a
-null space, whose coefficients are turned back into rationals. Those that the checker's test keeps are offered.
+null space, whose coefficients are turned back into rationals. The checker's test then sifts them.
 """
 
 from __future__ import annotations
