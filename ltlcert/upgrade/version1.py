@@ -15,7 +15,7 @@ from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.formula import Formula
 from ltlcert.kernel.claim.system import System
-from ltlcert.kernel.errors import InputError, LimitError, Rejected, Span, require
+from ltlcert.kernel.errors import InputError, LimitError, Rejected, Span
 from ltlcert.kernel.proof.data import (
     Certificate,
     Claim,
@@ -44,6 +44,7 @@ from ltlcert.kernel.rules.product import EXIT
 from ltlcert.kernel.rules.replay import Replay, starts_of
 from ltlcert.kernel.rules.shape import Component, Rule, Shape, Template
 from ltlcert.kernel.rules.witness import Multiplier, Squares, Subdivision, Witness
+from ltlcert.kernel.rules.words import checked_automaton
 from ltlcert.language.ltl.reader import read_formula
 from ltlcert.upgrade.certificates import keyed, unkeyed
 from ltlcert.upgrade.enclosures import OldEscape, OldLead, OldLoop, upgraded
@@ -79,10 +80,7 @@ def upgraded_proof(field: Field) -> Proof:
     if isinstance(tail, Stage) and automaton and (tail.invariants or tail.certificates):
         if run is not None:
             check_run(claim, run, lead.steps, tail)
-        require(
-            claim.labels.keys() >= set(automaton.propositions),
-            "a proposition of the automaton is not defined",
-        )
+        checked_automaton(claim, automaton, of_bad_words=run is None)  # Its starts are used next.
         replay = Replay(claim.system, claim.labels_of(automaton), automaton, run, False)
         tail = keyed(
             tail,

@@ -67,7 +67,7 @@ class TestUnreachable:
         rejected(safety("x == 0", "4").certificate("unreachable", gamma=0, B="x"), "γ is not positive")
 
     def test_k_is_not_negative(self, safety):
-        rejected(safety(update="4").certificate("unreachable", k=-1, B="-1"), "k is negative")
+        rejected(safety(update="4").certificate("unreachable", k=-1, B="-1"), "k is not from 0")
 
     def test_levels_that_count_back(self, safety):
         def levels(made, first, second):
