@@ -25,7 +25,7 @@ from ltlcert.report.facts import assumptions, requirement_text
 from ltlcert.report.record import record_of
 from ltlcert.report.text import outcome_text
 from ltlcert.search.outcome import Outcome
-from ltlcert.search.refine.cuts import cut_by_labels
+from ltlcert.search.refine.first_cuts import Boundaries
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -167,6 +167,6 @@ class Result:
         box = hull([*(region.box for region in regions), *([standing.box] if standing else [])])
         box = closure(tuple(join([side, hint or side]) for side, hint in zip(box, system.ranges)))
         abstraction = Abstraction(system, outcome.claim.labels_of(outcome.automaton), box, system.input_box)
-        cut_by_labels(abstraction)
+        Boundaries(abstraction, box, {}).cut_first()
         starts = [Start(state, region) for state in outcome.automaton.initial for region in regions]
         return Product(abstraction, outcome.automaton, starts, outcome.options.prune, contained=False)

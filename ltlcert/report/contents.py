@@ -103,7 +103,7 @@ class Contents:
         for step in range(proof.lead.steps, proof.lead.steps + proof.tail.period):
             assert enclosure is not None, "the checker has followed this loop"
             snapshots.append(self._snapshot(step, [Strand(states, enclosure)]))
-            enclosure = enclosure.step(self.claim.system, self._replay.inputs(step))
+            enclosure = enclosure.step(self._replay.system, self._replay.inputs(step))
         return snapshots
 
     @cached_property
@@ -201,7 +201,9 @@ class Contents:
     def _replay(self) -> Replay:
         assert self.proof is not None and self.automaton is not None
         run, labels = self.proof.run, self.claim.labels_of(self.automaton)
-        return Replay(self.claim.system, labels, self.automaton, run, run is not None and not self.stage)
+        return Replay(
+            self.proof.argued.system, labels, self.automaton, run, run is not None and not self.stage
+        )
 
     @cached_property
     def _followed(self) -> tuple[list[Snapshot], list[Strand]]:

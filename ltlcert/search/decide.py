@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from ltlcert.kernel.arithmetic.interval import inside
 from ltlcert.kernel.claim.automaton import Automaton
@@ -12,6 +13,7 @@ from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.proof.checker import Findings, Rejected, check_proof
 from ltlcert.kernel.proof.data import Claim, Proof, Stage, Verdict
+from ltlcert.kernel.rules.cone import without
 from ltlcert.kernel.rules.replay import Replay
 from ltlcert.search.certify.solving import require_solver
 from ltlcert.search.journal import Journal
@@ -20,7 +22,7 @@ from ltlcert.search.outcome import Outcome
 from ltlcert.search.schedule.strategies import for_a_claim, shares, solver_delay
 from ltlcert.search.schedule.traits import traits_of
 from ltlcert.search.schedule.turns import take_turns
-from ltlcert.search.task import Task
+from ltlcert.search.task import Task, ignorable
 from ltlcert.search.vacuity import add_warnings
 from ltlcert.search.workers import Pool
 from ltlcert.translation.translate import resolve_translator, translate
@@ -38,8 +40,9 @@ def decide(claim: Claim, options: Options, progress: Callable[[str], None] | Non
             _check_solver(options, pool)
             with outcome.journal.stage("translation"):
                 automaton = outcome.automaton = _bad_words(outcome)
-            replay = Replay(claim.system, claim.labels_of(automaton), automaton, None, certain=False)
-            _search(Task(claim, replay, options, pool, outcome.journal), outcome)
+            argued = without(claim, ignorable(claim))
+            replay = Replay(argued.system, claim.labels_of(automaton), automaton, None, certain=False)
+            _search(Task(argued, replay, options, pool, outcome.journal), outcome)
     except OutOfTime:
         outcome.timed_out = True
     if outcome.verdict is Verdict.CONDITIONAL and (outcome.journal.suspect or outcome.journal.undefined):
@@ -55,6 +58,7 @@ def _search(task: Task, outcome: Outcome) -> None:
     defined_until = 0.0
     for event in take_turns(for_a_claim(task), task.journal, shares(task)):
         if isinstance(event, Proof):
+            event = replace(event, claim=outcome.claim, ignored=task.ignored)
             if _improves(task, event, outcome.proof) and (findings := _checked(event, task.journal)):
                 outcome.proof, outcome.findings = event, findings
                 if event.verdict is not Verdict.CONDITIONAL:

@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
+from ltlcert.geometry.bounding import start_steps
 from ltlcert.kernel.arithmetic.conditions import inequalities
+from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.piecewise import parts
 from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.proof.data import Claim, Lead, Proof, Stage, Tail, Verdict
+from ltlcert.kernel.rules.cone import cone
 from ltlcert.kernel.rules.replay import Replay
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options
@@ -23,6 +26,12 @@ if TYPE_CHECKING:
     from ltlcert.search.simulate.monitor import Monitor
     from ltlcert.search.simulate.numeric import Array
     from ltlcert.search.simulate.runs import Simulator
+
+
+def ignorable(claim: Claim) -> tuple[int, ...]:
+    """The states outside the claim's cone of influence."""
+    needed = cone(claim)
+    return tuple(axis for axis in range(claim.system.dimension) if axis not in needed)
 
 
 @dataclass
@@ -46,7 +55,8 @@ class Task:
         run, automaton = self.replay.run, None if self.replay.certain else self.replay.automaton
         assumed = isinstance(tail, Stage) and tail.assumed
         verdict = Verdict.VIOLATED if run else Verdict.CONDITIONAL if assumed else Verdict.HOLDS
-        return Proof(self.claim, verdict, automaton, run, lead, tail)
+        start = () if run else start_steps(self.system)
+        return Proof(self.claim, verdict, automaton, run, lead, tail, start)
 
     @cached_property
     def degree(self) -> int:
@@ -54,14 +64,30 @@ class Task:
         return max(1, *(p.degree for p in self.system.polynomials))
 
     @cached_property
+    def ignored(self) -> tuple[int, ...]:
+        return ignorable(self.claim)
+
+    @cached_property
+    def finite(self) -> dict[int, list[Interval]]:
+        """For each mode its values, and for each state that is a finite input the stretch of each value."""
+        system, found = self.system, {}
+        for variable in system.notation.finite:
+            if variable.variable in system.states:
+                axis, numbers = system.states.index(variable.variable), variable.numbers
+                found[axis] = [Interval(number, number) for number in numbers]
+                if variable.variable in system.notation.delayed:
+                    found[axis] = [
+                        Interval(number, number + 1, False, number < numbers[-1]) for number in numbers
+                    ]
+        return {axis: values for axis, values in found.items() if axis not in self.ignored}
+
+    @cached_property
     def continuous(self) -> list[int]:
-        """The states that are neither declared finite nor only ever set to constants."""
-        system = self.system
-        finite = {variable.variable for variable in system.notation.finite}
+        """The states that are neither finite nor ignored."""
         return [
             axis
-            for axis, (name, update) in enumerate(zip(system.states, system.updates))
-            if name not in finite and any(isinstance(p, Polynomial) and p.degree for p in parts(update))
+            for axis, update in enumerate(self.system.updates)
+            if axis not in self.finite and axis not in self.ignored
         ]
 
     @cached_property

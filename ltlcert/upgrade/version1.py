@@ -58,17 +58,16 @@ def upgraded_proof(field: Field) -> Proof:
     n, m = claim.system.dimension, len(claim.system.inputs)
     assumed = bool([assumption.text(STAYS_IN_BOX) for assumption in field["assumptions"].items(most=1)])
     loop = field["loop"].optional(lambda f: OldLoop(_box(f["box"], n), f["period"].whole(0, limits.STEPS)))
-    stage = field["stage"].optional(lambda f: _stage(f, n, m, assumed))
+    run = field["run"].optional(lambda f: _run(f, n, m))
+    inputs = run.loop_inputs if run and run.loop else claim.system.input_box
+    stage = field["stage"].optional(lambda f: _stage(f, n, inputs, assumed))
     escape = field["escape"].optional(lambda f: _escape(f, n))
     if sum(tail is not None for tail in (loop, escape, stage)) > 1:
         field.fail("a proof with at most one of 'loop', 'escape' and 'stage'")
     if assumed and not stage:
         field["assumptions"].fail("empty in a proof that has no stage")
     verdict = Verdict(field["verdict"].text("holds", "violated", "conditional"))
-    automaton, run = (
-        field["automaton"].optional(read_automaton),
-        field["run"].optional(lambda f: _run(f, n, m)),
-    )
+    automaton = field["automaton"].optional(read_automaton)
     old_lead = _lead(field["lead"])
     try:
         start, regions = ((), ()) if run else (start_steps(claim.system), initial_regions(claim.system))
@@ -138,12 +137,13 @@ def _escape(field: Field, n: int) -> OldEscape:
     return OldEscape(sides, field["period"].whole(0, limits.STEPS))
 
 
-def _stage(field: Field, n: int, m: int, assumed: bool) -> Stage:
+def _stage(field: Field, n: int, inputs: Box, assumed: bool) -> Stage:
+    slices = field["slices"].whole(1, int(fmpz(_MOST_SLICES).root(max(1, len(inputs)))))
     return Stage(
         _box(field["box"], n),
         tuple(_invariant(part, n) for part in field["invariants"].items(most=4 * limits.VARIABLES)),
         tuple(cut.optional(lambda f: read_inequality(f, n)) for cut in field["cuts"].items()),
-        field["slices"].whole(1, int(fmpz(_MOST_SLICES).root(max(1, m)))),
+        tuple(tuple(w.lo + 2 * w.radius * i / slices for i in range(1, slices)) for w in inputs),
         field["prune"].flag(),
         tuple(_certificate(part, n) for part in field["certificates"].items()),
         assumed,

@@ -9,6 +9,7 @@ from ltlcert.kernel.rules.abstraction import Abstraction
 from ltlcert.kernel.rules.letters import letters_of
 from ltlcert.kernel.rules.partition import Partition
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product, Start
+from ltlcert.kernel.rules.stage import Face, opened
 
 
 def refine(dice, partition, times):
@@ -58,7 +59,13 @@ def test_what_is_said_of_a_cell_is_true_of_its_points(dice):
     for _ in range(25):
         system, box, label = dice.system(), dice.box(), dice.inequality()
         invariants = [dice.inequality() for _ in range(dice.randrange(2))]
-        abstraction = Abstraction(system, [label], box, system.input_box, invariants, dice.randint(1, 3))
+        cuts, measure = [[dice.number(1) for _ in range(dice.randrange(3))]], dice.polynomial(2)
+        measures, endless = (
+            [measure][: dice.randrange(2)],
+            [Face(0, True), Face(1, False)][: dice.randrange(3)],
+        )
+        whole = opened(box, endless)
+        abstraction = Abstraction(system, [label], whole, system.input_box, invariants, cuts, measures)
         for _ in range(2):  # The second round refines under the facts of the first.
             refine(dice, abstraction.partition, 4)
             for x in (dice.point(box) for _ in range(15)):
@@ -69,9 +76,10 @@ def test_what_is_said_of_a_cell_is_true_of_its_points(dice):
                 letter, drift = abstraction.letter(cell), abstraction.drift(cell)
                 assert not (letter.false if dice.holds(label, x) else letter.true)
                 assert any(dice.contains(Region(image), y) for image in abstraction.images(cell))
-                assert dice.contains(Region(box), y) or abstraction.escapes(cell)
+                assert dice.contains(Region(whole), y) or abstraction.escapes(cell)
                 assert cell_of(dice, abstraction.partition, y) in (None, *abstraction.successors(cell))
-                for bit, move in enumerate((y[0] - x[0], x[0] - y[0], y[1] - x[1], x[1] - y[1])):
+                rises = [y[0] - x[0], y[1] - x[1], *(m(y) - m(x) for m in measures)]
+                for bit, move in enumerate(sign * rise for rise in rises for sign in (1, -1)):
                     assert move >= 0 or not drift.weak >> bit & 1
                     assert move > 0 or not drift.strict >> bit & 1
 

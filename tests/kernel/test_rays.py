@@ -1,5 +1,7 @@
 from flint import fmpq
 
+from ltlcert.kernel.arithmetic.bounds import bound
+from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.rules.rays import Ray, UnboundedBox
 
 
@@ -23,10 +25,10 @@ def test_bounds_and_decisions(dice):
     bounded = decided = 0
     for _ in range(200):
         where, p, inequality = unbounded(dice), dice.polynomial(2, 3), dice.inequality()
-        low, truth = where.least(p), where.decide(inequality)
-        bounded, decided = bounded + (low is not None), decided + (truth is not None)
+        (low, high, _, _), truth = bound(p, where.box), where.decide(inequality)
+        bounded, decided = bounded + (low > -INFINITY), decided + (truth is not None)
         for x in (point(dice, where.sides) for _ in range(10)):
-            assert low is None or low <= p(x)
+            assert low <= p(x) <= high
             assert truth in (None, dice.holds(inequality, x))
     assert min(bounded, decided) > 30
 

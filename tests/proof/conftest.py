@@ -67,10 +67,10 @@ class Draft:
         run = Run((exact(initial),), prefix, loop or ((),))
         return self.but(verdict=Verdict.VIOLATED, run=run, automaton=checker.good_words(self.proof.claim))
 
-    def stage(self, box, cuts=(), prune=False, assumed=False, slices=1):
+    def stage(self, box, cuts=(), prune=False, assumed=False, input_cuts=(), **more):
         """Each cut splits the side on which the one before it is true."""
         tree = (*(part for cut in cuts for part in (self.model.condition_of(cut), None)), None)
-        self.but(tail=Stage(self.box(*box), (), tree, slices, prune, (), assumed))
+        self.but(tail=Stage(self.box(*box), (), tree, input_cuts, prune, (), assumed, **more))
         return self.but(verdict=Verdict.CONDITIONAL) if assumed and not self.proof.run else self
 
     def invariant(self, barrier, gamma=1, confining=False, patch=None):

@@ -270,10 +270,6 @@ class TestTheGraph:
     def test_an_undecided_letter_allows_every_edge(self, draft):
         rejected(draft("x == 0", "3", "G (x < 3)").stage((0, 4), prune=True), "survives")
 
-    def test_there_is_a_slice(self, draft):
-        made = draft("x == 0", "3*w", "G (x < 3)", INPUT).stage((0, 4), ["x >= 3"], prune=True, slices=-1)
-        rejected(made, "no slices")
-
 
 class TestLeadsAndLoops:
     def test_a_lead_in_alone(self, draft):

@@ -67,7 +67,7 @@ def given_automaton():
 
 
 UNIT = (Interval(fmpq(0), fmpq(1)),)
-STAGE = Stage(UNIT, (), (), 1, True, (), False)
+STAGE = Stage(UNIT, (), (), (), True, (), False)
 KINDS = {
     "pruned": lambda: searched(ROOMS, "a U G c", method="graph"),
     "drift": lambda: searched(DRIFT, "F far", method="graph"),

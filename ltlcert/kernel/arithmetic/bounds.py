@@ -1,11 +1,13 @@
 """Exact bounds on the values of a polynomial over a box."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from flint import fmpq
 
+from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.arithmetic.interval import Interval, from_unit
-from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
+from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Monomial, Polynomial
 
 _Range = tuple[fmpq, fmpq]
 
@@ -14,6 +16,8 @@ def bound(p: Polynomial, box: Sequence[Interval]) -> Interval:
     """An interval that holds p(x) for every x in `box`. It is exact where p is monotone."""
     if p.degree <= 1:
         return _affine(p, box)
+    if not all(box[v].bounded for v in p.variables):
+        return Interval(_least(p, box), -_least(-p, box))
     slopes = {v: termwise(p.gradient[v], box) for v in p.variables if box[v].lo != box[v].hi}
     if slopes and all(lo < ZERO < hi for lo, hi in slopes.values()):
         return Interval(*_taylor(p, box))
@@ -67,6 +71,28 @@ def _affine(p: Polynomial, box: Sequence[Interval]) -> Interval:
         lo, hi = lo + c * a, hi + c * b
         lo_open, hi_open = lo_open or a_open, hi_open or b_open
     return Interval(lo, hi, lo_open, hi_open)
+
+
+def _least(p: Polynomial, box: Sequence[Interval]) -> fmpq:
+    """A lower bound of p on a box with infinite sides.
+
+    Each half-line is written as its end ± t with t ≥ 0. Then no term that has an unbounded variable may
+    be negative, and the other terms give the bound.
+    """
+    moved, whole = {}, []
+    for v in p.variables:
+        t, (lo, hi, _, _) = Polynomial.variable(v), box[v]
+        if (lo, hi) == (-INFINITY, INFINITY):
+            whole.append(v)
+        moved[v] = t if box[v].bounded or v in whole else t + lo if hi == INFINITY else -t + hi
+    factors: dict[Monomial, dict[Monomial, fmpq]] = defaultdict(dict)
+    for monomial, c in p.compose(moved).terms.items():
+        far = tuple(v for v in monomial if not box[v].bounded)
+        factors[far][tuple(v for v in monomial if v not in far)] = c
+    for far, terms in factors.items():
+        if far and (any(far.count(v) % 2 for v in whole) or bound(Polynomial(terms), box).lo < 0):
+            return -INFINITY
+    return bound(Polynomial(factors[()]), box).lo
 
 
 def _extreme(

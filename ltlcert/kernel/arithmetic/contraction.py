@@ -18,7 +18,7 @@ def contract(box: Box, p: Polynomial) -> Box | None:
     and balls.
     """
     own_terms, rest = _separated(p)
-    if not own_terms:
+    if not own_terms or not all(box[v].bounded for v in p.variables):
         return box
     peaks = {v: _peak(a, b, box[v]) for v, (a, b) in own_terms.items()}
     top = sum(peaks.values(), bound(rest, box).hi)

@@ -1,4 +1,4 @@
-"""Bounded intervals with exact ends, each open or closed, and boxes of them."""
+"""Intervals with exact ends, each open or closed, and boxes of them."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
+from ltlcert.kernel.arithmetic.infinity import Infinity
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 
 
@@ -17,6 +18,11 @@ class Interval(NamedTuple):
     hi: fmpq
     lo_open: bool = False
     hi_open: bool = False
+
+    @property
+    def bounded(self) -> bool:
+        """Only cells and diverging runs have an end at ±`INFINITY`, and then no middle and no radius."""
+        return not (isinstance(self.lo, Infinity) or isinstance(self.hi, Infinity))
 
     @property
     def middle(self) -> fmpq:
@@ -40,10 +46,10 @@ class Interval(NamedTuple):
     def rounded_out(self, bits: int) -> Interval:
         """An interval around this one in which no end has a denominator above 2^bits."""
         lo, hi, lo_open, hi_open = self
-        if lo.q.bit_length() > bits:
+        if isinstance(lo, fmpq) and lo.q.bit_length() > bits:
             scale = fmpz(1) << bits
             lo = fmpq((lo * scale).floor(), scale)
-        if hi.q.bit_length() > bits:
+        if isinstance(hi, fmpq) and hi.q.bit_length() > bits:
             scale = fmpz(1) << bits
             hi = fmpq((hi * scale).ceil(), scale)
         return Interval(lo, hi, lo_open, hi_open)

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
+
+from flint import fmpq
 
 from ltlcert.kernel.arithmetic.bounds import bound
-from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, settle
+from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, positive, settle
 from ltlcert.kernel.arithmetic.contraction import contract
 from ltlcert.kernel.arithmetic.interval import Box, Interval, inside, intersection, with_side
+from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.clock import tick
 
 
@@ -31,6 +35,12 @@ class Region:
             if values is not None and constraint.form == form_of.form:
                 values = constraint.clip(values)
         return values
+
+    def range_of(self, p: Polynomial) -> Interval | None:
+        """An enclosure of p's values, which uses a constraint on a·p + b as well as the box."""
+        form, scale = _normalised(p)
+        values = self.values(form) if isinstance(form, Inequality) else Interval(ZERO, ZERO)
+        return values and bound(Polynomial({(0,): scale, (): p.offset}), [values])
 
     def decide(self, inequality: Inequality) -> bool | None:
         """True if it holds on the whole region, False if nowhere, None if neither is shown."""
@@ -71,6 +81,12 @@ class Region:
                 yield region, outcome
             else:
                 stack.extend(filter(None, (region.cut(outcome.negation), region.cut(outcome))))
+
+
+@lru_cache(maxsize=1024)
+def _normalised(p: Polynomial) -> tuple[Condition, fmpq]:
+    """p ≥ 0 as an inequality, and the factor that takes its form to p's variable part."""
+    return positive(p, strict=False), p.sorted_terms[0][1] if p.degree else ZERO
 
 
 def _tidied(box: Box, constraints: tuple[Inequality, ...]) -> Region | None:

@@ -30,8 +30,8 @@ from ltlcert.kernel.rules.words import good_words as good_words
 
 def check_proof(proof: Proof) -> Findings:
     """Return if the proof establishes its verdict on its claim, and raise `Rejected` if not."""
-    claim, tail, run = proof.claim, proof.tail, proof.run
     check_claim(proof.claim)
+    claim, tail, run = proof.argued, proof.tail, proof.run
     _check_verdict(proof)
     if run is not None:
         check_run(claim, run, proof.lead.steps, None if isinstance(tail, Affine) else tail)
@@ -64,5 +64,6 @@ def _check_verdict(proof: Proof) -> None:
         require(not assumed, "a violation may not rest on an assumption")
     if assumed:
         require(proof.lead.steps == 0, "an assumption about the box may not follow a lead-in")
+        require(not proof.ignored, "an assumption about the box may not ignore a state")
     shown = Verdict.VIOLATED if proof.run is not None else Verdict.CONDITIONAL if assumed else Verdict.HOLDS
     require(proof.verdict is shown, f"the proof argues for `{shown}`, but claims `{proof.verdict}`")

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.claim import Claim as Claim
 from ltlcert.kernel.rules.affine import Affine
+from ltlcert.kernel.rules.cone import without
 from ltlcert.kernel.rules.discharge import Certificate as Certificate
 from ltlcert.kernel.rules.discharge import Invariant as Invariant
 from ltlcert.kernel.rules.discharge import Patch as Patch
@@ -47,3 +49,10 @@ class Proof:
     tail: Tail
     start: Cover = ()
     """The steps that bound the initial set. A proof about one run needs none."""
+    ignored: tuple[int, ...] = ()
+    """States on which no label depends."""
+
+    @cached_property
+    def argued(self) -> Claim:
+        """The claim that the argument is about. It has the same words as `claim`."""
+        return without(self.claim, self.ignored)

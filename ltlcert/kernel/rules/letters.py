@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from ltlcert.kernel.arithmetic.conditions import Condition, settle
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Cube
+from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.rules.rays import UnboundedBox
 
 ANY_LETTER = Cube(0, 0)
-_MOST_CUTS = 16
+_MOST_CUTS = 16  # Enough for four labels that all straddle the region.
 
 
 def letter_of(region: Region | UnboundedBox, labels: Sequence[Condition]) -> Cube:
@@ -21,6 +22,12 @@ def letter_of(region: Region | UnboundedBox, labels: Sequence[Condition]) -> Cub
         elif truth is False:
             false |= 1 << bit
     return Cube(true, false)
+
+
+def letter_at(system: System, states: Region, labels: Sequence[Condition]) -> Cube:
+    """The letter of a region of states, whose labels may read nodes. Raises `Undefined`."""
+    lifted = system.lift(states, system.input_box, system.nodes_read(labels))
+    return letter_of(lifted, labels) if lifted else ANY_LETTER
 
 
 def letters_of(region: Region, labels: Sequence[Condition]) -> set[Cube]:

@@ -5,7 +5,7 @@ Each cut keeps both of its sides, so the leaves cover the root whatever the cuts
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Inequality
@@ -52,14 +52,16 @@ class Partition:
     def leaves(self, under: int = ROOT) -> list[int]:
         return [cell for cell in self._preorder(under) if self.is_leaf(cell) and self._regions[cell]]
 
-    def meeting(self, box: Box, under: Iterable[int] = (ROOT,)) -> list[int]:
-        """All leaves below `under` that share a point with `box`, and perhaps a few that don't."""
+    def meeting(
+        self, box: Box, under: Iterable[int] = (ROOT,), known: Sequence[Inequality] = ()
+    ) -> list[int]:
+        """All leaves below `under` with a point of `box` that satisfies `known`, and perhaps a few more."""
         found, stack = [], list(under)
         while stack:
             cell = stack.pop()
             cut = self._cuts.get(cell)
             if cut is None:
-                if _may_meet(self._regions[cell], box):
+                if _may_meet(self._regions[cell], box, known):
                     found.append(cell)
                 continue
             first = self._first_part[cell]
@@ -97,8 +99,8 @@ class Partition:
                 stack += (self._first_part[cell] + 1, self._first_part[cell])
 
 
-def _may_meet(region: Region | None, box: Box) -> bool:
+def _may_meet(region: Region | None, box: Box, known: Sequence[Inequality]) -> bool:
     common = intersection(region.box, box) if region else None
     if region is None or common is None:
         return False
-    return all(Region(common).decide(constraint) is not False for constraint in region.constraints)
+    return all(Region(common, tuple(known)).decide(c) is not False for c in region.constraints)

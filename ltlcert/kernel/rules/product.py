@@ -24,8 +24,11 @@ Node = tuple[int, int]
 EXIT = -1
 """In place of an automaton state: the run has left the working box."""
 
+UNDEFINED = -2
+"""In place of an automaton state: the run's letter, or its step, may be undefined."""
+
 ANYWHERE = -1
-"""In place of a cell, for the exit and for accepting sinks: to enter these at all is to fail."""
+"""In place of a cell, for those two and for accepting sinks: to enter these at all is to fail."""
 
 
 class Start(NamedTuple):
@@ -37,7 +40,7 @@ class Product:
     """The graph of the nodes reachable from `starts`.
 
     With `prune`, an edge needs the source cell's image to meet the target cell, and cycles along which
-    a state drifts are dropped. Without it, every cell follows every cell. With `contained`, runs are
+    a quantity drifts are dropped. Without it, every cell follows every cell. With `contained`, runs are
     known or assumed to stay in the box, so no edge leads to the exit.
     """
 
@@ -59,11 +62,15 @@ class Product:
 
     @property
     def terminals(self) -> list[Node]:
-        """The accepting sinks and the exit, where they can still be reached."""
-        return [(q, ANYWHERE) for q in (*sorted(self.automaton.sinks), EXIT) if (q, ANYWHERE) in self.graph]
+        """The accepting sinks, the exit and the undefined step, where they can still be reached."""
+        ends = (*sorted(self.automaton.sinks), EXIT, UNDEFINED)
+        return [(q, ANYWHERE) for q in ends if (q, ANYWHERE) in self.graph]
+
+    def is_terminal(self, target: int) -> bool:
+        return target in (EXIT, UNDEFINED) or target in self.automaton.sinks
 
     def targets(self) -> list[int]:
-        """The automaton states, and the exit, that still need a certificate."""
+        """The automaton states and terminals that still need a certificate."""
         recurrent = {q for cycle in self.cycles for q, _ in cycle} & self.automaton.accepting
         return [*sorted(recurrent), *(q for q, _ in self.terminals)]
 
@@ -116,10 +123,13 @@ class Product:
             node = state, cell = stack.pop()
             if cell == ANYWHERE:
                 continue
-            following = automaton.possible(state, abstraction.letter(cell))
+            letter = abstraction.letter(cell)
+            following = () if letter is None else automaton.possible(state, letter)
             onward = [q for q in following if q not in automaton.sinks]
             heads = [(q, ANYWHERE) for q in following if q in automaton.sinks]
-            if onward:
+            if letter is None or (onward and not abstraction.defined(cell)):
+                heads.append((UNDEFINED, ANYWHERE))
+            elif onward:
                 cells = abstraction.successors(cell) if every_cell is None else every_cell
                 heads += [(q, successor) for q in onward for successor in cells]
                 if not contained and abstraction.escapes(cell):
@@ -154,8 +164,8 @@ class Product:
     def _transient(self, component: Collection[Node]) -> set[Node]:
         """Nodes that a run which stays in `component` visits only finitely often.
 
-        If a state never falls in the component, it can rise by a fixed amount only finitely often, as the
-        box is bounded.
+        If a quantity never falls in the component, it can rise by a fixed amount only finitely often from a
+        cell in which it is bounded above.
         """
         shared = -1
         for _, cell in component:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.interval import Box, inside
+from ltlcert.kernel.arithmetic.infinity import INFINITY
+from ltlcert.kernel.arithmetic.interval import Box, Interval, inside
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.errors import LimitError, Rejected, require
 from ltlcert.kernel.rules.abstraction import Abstraction
 from ltlcert.kernel.rules.certificates import Setting
@@ -22,10 +25,18 @@ from ltlcert.kernel.rules.discharge import (
     invariant_constraints,
 )
 from ltlcert.kernel.rules.partition import Cuts
-from ltlcert.kernel.rules.product import EXIT, Product, Start
+from ltlcert.kernel.rules.product import EXIT, UNDEFINED, Product, Start
 
 if TYPE_CHECKING:
     from ltlcert.kernel.rules.replay import Replay
+
+
+_MOST_SLICES = 4_096  # Of all inputs together. Each multiplies the work on every cell.
+
+
+class Face(NamedTuple):
+    axis: int
+    upper: bool
 
 
 @dataclass(frozen=True)
@@ -35,11 +46,16 @@ class Stage:
     box: Box
     invariants: tuple[Invariant, ...]
     cuts: Cuts
-    slices: int
+    input_cuts: tuple[tuple[fmpq, ...], ...]
+    """For each input, the values at which its range is cut. Empty if none is."""
     prune: bool
     certificates: tuple[Certificate, ...]
     assumed: bool
     """Whether staying in the box is assumed rather than shown."""
+    measures: tuple[Polynomial, ...] = ()
+    """Polynomials in the states that images and drift follow."""
+    endless: tuple[Face, ...] = ()
+    """The faces of the box that are moved out to infinity."""
 
 
 class Findings(NamedTuple):
@@ -54,11 +70,30 @@ class Findings(NamedTuple):
     """For each certificate, the least lower bound that its witnesses gave."""
 
 
+def opened(box: Box, endless: Collection[Face]) -> Box:
+    """The box with these faces at infinity."""
+    sides = []
+    for axis, (lo, hi, lo_open, hi_open) in enumerate(box):
+        if Face(axis, False) in endless:
+            lo, lo_open = -INFINITY, False
+        if Face(axis, True) in endless:
+            hi, hi_open = INFINITY, False
+        sides.append(Interval(lo, hi, lo_open, hi_open))
+    return tuple(sides)
+
+
 def product_of(replay: Replay, starts: Sequence[Start], stage: Stage) -> Product:
     """The stage's product graph, before any certificate."""
-    require(stage.slices > 0, "the inputs are cut into no slices")
     inputs, constraints = replay.lasting_inputs, invariant_constraints(stage.invariants)
-    abstraction = Abstraction(replay.system, replay.labels, stage.box, inputs, constraints, stage.slices)
+    abstraction = Abstraction(
+        replay.system,
+        replay.labels,
+        opened(stage.box, stage.endless),
+        inputs,
+        constraints,
+        stage.input_cuts,
+        stage.measures,
+    )
     require(abstraction.partition.replay(stage.cuts), "the partition's cells do not cover the working box")
     if not stage.prune and len(abstraction.partition.leaves()) ** 2 > limits.PRODUCT_EDGES:
         raise LimitError(f"without pruning, the product graph has more than {limits.PRODUCT_EDGES:,} edges")
@@ -67,6 +102,7 @@ def product_of(replay: Replay, starts: Sequence[Start], stage: Stage) -> Product
 
 
 def check_stage(replay: Replay, starts: Sequence[Start], stage: Stage) -> Findings:
+    _check_shape(stage, replay.system.dimension, len(replay.system.inputs))
     setting = Setting(replay.system, replay.lasting_inputs, stage.box)
     require(all(inside(s.region.box, stage.box) for s in starts), "the working box does not hold the start")
     check_invariants(setting, starts, stage.invariants)
@@ -80,5 +116,18 @@ def check_stage(replay: Replay, starts: Sequence[Start], stage: Stage) -> Findin
         apply_certificate(product, certificate)
     for target in product.targets():
         require(target != EXIT, "runs are not shown to stay in the working box")
+        require(target != UNDEFINED, "a step of a run is not shown to be defined")
         raise Rejected(f"accepting state {target} survives pruning and has no certificate")
     return findings._replace(margins=tuple(margins))
+
+
+def _check_shape(stage: Stage, states: int, inputs: int) -> None:
+    require(len(stage.box) == states, "the working box does not have one side for each state")
+    require(len(stage.input_cuts) in (0, inputs), "the cuts of the inputs are not one list for each")
+    slices = math.prod(len(cuts) + 1 for cuts in stage.input_cuts)
+    require(slices <= _MOST_SLICES, f"the inputs are cut into more than {_MOST_SLICES:,} slices")
+    for p in (*stage.measures, *(cut.form for cut in stage.cuts if cut)):
+        require(all(v < states for v in p.variables), "a cut or a measure reads more than the states")
+    require(all(0 <= face.axis < states for face in stage.endless), "an endless face is not one of the box")
+    bounded = stage.invariants or stage.certificates or stage.assumed
+    require(not (stage.endless and bounded), "certificates and assumptions need a box with no endless face")

@@ -33,7 +33,7 @@ class Summary(NamedTuple):
 
 def summarise(proof: Proof, automaton: Automaton) -> Summary:
     """`automaton` accepts the bad words. Its propositions give the letters' bits."""
-    rule, system, run = proof.tail, proof.claim.system, proof.run
+    rule, system, run = proof.tail, proof.argued.system, proof.run
     assert isinstance(rule, Affine)
     start = point_box(run.initial) if run else hull(region.box for region in initial_regions(system))
     outputs = outputs_of(system, labels := proof.claim.labels_of(automaton))

@@ -11,6 +11,7 @@ from ltlcert.geometry.rounding import from_float, shortest_between
 from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside, with_side
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import Undefined
+from ltlcert.kernel.rules.stage import Face
 from ltlcert.kernel.rules.tube import halved
 from ltlcert.search.enclose.widening import grow
 from ltlcert.search.refine.origin import Origin
@@ -29,10 +30,11 @@ class Bet(NamedTuple):
     """A working box. The less likely it is to serve, the later it starts and the more its turns cost."""
 
     box: Box
-    delay: float
-    price: float
+    delay: float = 0.0
+    price: float = 1.0
     refinement_price: float = 1.0
     assumed: bool = False
+    endless: tuple[Face, ...] = ()
 
 
 def closed_ranges(origin: Origin) -> Box | None:
@@ -49,7 +51,26 @@ def open_ranges(origin: Origin) -> list[Bet]:
         return []
     if seen is not None and inside(seen, ranges):
         return [Bet(ranges, delay=0.5, price=4)]
-    return [Bet(ranges, delay=0.1 if seen is None else 3.0, price=4, assumed=True)]
+    return [Bet(ranges, delay=3.0, price=4, assumed=True)] if origin.may_assume(ranges) else []
+
+
+def endless_boxes(origin: Origin) -> list[Bet]:
+    """For runs that never settle, a box that is open where they drift. Failing that, one that is all open."""
+    task, behaviour = origin.task, origin.task.behaviour
+    points = behaviour.points if behaviour.points.size else [[0.0]] * task.system.dimension
+    drifting = [axis for axis in origin.drifting if axis in task.continuous]
+    seen = [Interval(from_float(min(row)), from_float(max(row))) for row in points]
+    for axis in drifting:
+        seen[axis] = origin.starts[0].region.box[axis]
+    box = origin.around(padded(task, tidy(task, origin.around(tuple(seen))), _PADDINGS[0]))
+    bets = [Bet(box, endless=_faces(drifting))] if drifting else []
+    if drifting != task.continuous:
+        bets.append(Bet(box, delay=1.0, price=4, refinement_price=2, endless=_faces(task.continuous)))
+    return bets
+
+
+def _faces(axes: list[int]) -> tuple[Face, ...]:
+    return tuple(Face(axis, upper) for axis in axes for upper in (False, True))
 
 
 def likely_boxes(origin: Origin) -> list[Bet]:
@@ -58,9 +79,10 @@ def likely_boxes(origin: Origin) -> list[Bet]:
     seen = task.behaviour.box(origin.lead.steps)
     if seen is None:
         return []
-    seed, taken = tidy(task, origin.around(seen)), closed_ranges(origin)
+    seed, taken = origin.around(tidy(task, origin.around(seen))), closed_ranges(origin)
     closed = invariant_box(task, seed)
-    boxes = dict.fromkeys(filter(None, (closed, *(padded(task, seed, share) for share in _PADDINGS))))
+    wider = (origin.around(padded(task, seed, share)) for share in _PADDINGS)
+    boxes = dict.fromkeys(filter(None, (closed, *wider)))
     step = 3 if closed or taken else 0.75  # Beside a box that no run leaves, the others are long shots.
     # Refinement finds what runs reach in any box that is large enough, so one box does for it.
     return [

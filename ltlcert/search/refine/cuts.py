@@ -1,39 +1,34 @@
-"""Where to cut the partition."""
+"""Where to cut a partition that is too coarse."""
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 
-from ltlcert.geometry.rounding import shortest_between
-from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, all_of, inequalities, positive, settle
-from ltlcert.kernel.arithmetic.piecewise import parts
+from ltlcert.geometry.rounding import from_float, shortest_between
+from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.infinity import INFINITY
+from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
-from ltlcert.kernel.rules.abstraction import Abstraction
-from ltlcert.kernel.rules.partition import Partition
 from ltlcert.kernel.rules.product import ANYWHERE, Product
+from ltlcert.search.refine.first_cuts import Boundaries, near_middle
+from ltlcert.search.task import Task
 
-_MOST_LABEL_CELLS, _MOST_BRANCH_CELLS = 600, 64
-
-
-def cut_by_labels(abstraction: Abstraction) -> None:
-    """Cut until each cell has one letter and then one branch of the dynamics, or there are too many."""
-    _cut_by(abstraction.partition, abstraction.labels, _MOST_LABEL_CELLS)
-    _cut_by(abstraction.partition, _state_tests(abstraction.system), _MOST_BRANCH_CELLS)
+_FAR_SMALLER = 2.5  # A cell this many times smaller than the usual one waits for the others.
+_GROWTH = 8  # A round makes at least one cut for this many nodes, or rebuilding the graph would dominate.
+_LEVELS, _FEWEST_CUTS = 3, 8  # A round halves the halves too, this often, until it has made enough cuts.
+_FINEST = 1e-12  # Of a state's spread. Nothing is gained by halving a thinner side.
 
 
 class Refiner:
     """Halves the cells that keep a product from being empty."""
 
-    def __init__(self, abstraction: Abstraction, widths: Sequence[float]) -> None:
-        self.abstraction, self.widths = abstraction, widths
-        self.axes = _influential(abstraction.system, abstraction.labels)
-        self.conditions = [*abstraction.labels, *_state_tests(abstraction.system)]
+    def __init__(self, task: Task, boundaries: Boundaries) -> None:
+        self.boundaries, self.partition = boundaries, boundaries.abstraction.partition
+        self.axes, self.widths = task.continuous, [float(width) for width in task.behaviour.widths]
         self.rounds = 0
-        self._forms = [Polynomial.variable(axis) for axis in range(len(widths))]
+        self._forms = [Polynomial.variable(axis) for axis in range(len(self.widths))]
 
     def refine(self, product: Product) -> int:
         """Split some cells, and return how many.
@@ -45,86 +40,52 @@ class Refiner:
         cells = {cell for _, cell in product.live()} - {ANYWHERE}
         cycling = {cell for cycle in product.cycles for _, cell in cycle}
         if cycling and self.rounds % 2 and 2 * len(cycling) < len(cells):
-            return self._halve(self._largest(cycling), len(product.graph) // 8)
-        return self._halve(self._largest(cells), len(product.graph) // 8)
+            cells, others = cycling, cells
+        else:
+            others = set()
+        least = max(len(product.graph) // _GROWTH, _FEWEST_CUTS)
+        return self._halve(self._largest(cells), least) or self._halve(self._largest(others), least)
 
     def _largest(self, cells: Iterable[int]) -> list[int]:
         """All but those far smaller than the usual, so that one spot does not soak up the budget."""
-        region_of = self.abstraction.partition.region
-        sizes = {cell: max(self._extents(region_of(cell))) for cell in sorted(cells)}
+        sizes = {cell: max(self._extents(self.partition.region(cell)), default=0.0) for cell in sorted(cells)}
         usual = sorted(sizes.values())[len(sizes) * 3 // 4] if sizes else 0.0
-        return [cell for cell, size in sizes.items() if size >= usual / 2.5]
+        return [cell for cell, size in sizes.items() if size >= usual / _FAR_SMALLER]
 
     def _halve(self, cells: list[int], least: int) -> int:
-        """Halve each cell, and go on with the halves for a few levels until `least` cuts are made."""
-        partition, made = self.abstraction.partition, 0
-        for _ in range(3):
+        made = 0
+        for _ in range(_LEVELS):
             cuts = [(cell, cut) for cell in cells if (cut := self._cut_for(cell))]
-            cells = [part for cell, cut in cuts for part in partition.split(cell, cut)]
+            cells = [part for cell, cut in cuts for part in self.partition.split(cell, cut)]
             made += len(cuts)
-            if made >= max(least, 8):
+            if made >= least:
                 break
         return made
 
     def _cut_for(self, cell: int) -> Inequality | None:
         tick()
-        region = self.abstraction.partition.region(cell)
-        if (undecided := _undecided(region, self.conditions)) is not None:
-            return undecided
+        region = self.partition.region(cell)
+        if (boundary := self.boundaries.crossing(region)) is not None:
+            return boundary
         extents = self._extents(region)
-        if max(extents) < 1e-12:
+        if max(extents, default=0.0) < _FINEST:
             return None
         axis = self.axes[extents.index(max(extents))]
-        middle, play = region.box[axis].middle, region.box[axis].radius / 8
-        return Inequality(self._forms[axis], shortest_between(middle - play, middle + play), True, False)
+        side = region.box[axis]
+        if side.bounded:
+            return Inequality(self._forms[axis], near_middle(side), True, False)
+        end, outward = (side.lo, 1) if side.hi == INFINITY else (side.hi, -1)
+        reach = outward * (abs(end) + from_float(self.widths[axis]))
+        return Inequality(
+            self._forms[axis], shortest_between(*sorted((end + reach, end + 2 * reach))), True, False
+        )
 
     def _extents(self, region: Region) -> list[float]:
-        return [float(region.box[axis].hi - region.box[axis].lo) / self.widths[axis] for axis in self.axes]
+        return [_extent(region.box[axis], self.widths[axis]) for axis in self.axes]
 
 
-def _cut_by(partition: Partition, conditions: Sequence[Condition], most: int) -> None:
-    waiting = deque(partition.leaves())
-    while waiting and len(partition) < most:
-        tick()
-        cell = waiting.popleft()
-        if (cut := _undecided(partition.region(cell), conditions)) is not None:
-            waiting += partition.split(cell, cut)
-
-
-def _undecided(region: Region, conditions: Iterable[Condition]) -> Inequality | None:
-    outcomes = (settle(condition, region.decide) for condition in conditions)
-    return next((outcome for outcome in outcomes if not isinstance(outcome, bool)), None)
-
-
-def _state_tests(system: System) -> list[Condition]:
-    """The values of modes, and the tests of the dynamics that no input enters."""
-    plain = [test for test in system.tests if all(v < system.dimension for v in _variables(test))]
-    return [*_modes(system), *plain]
-
-
-def _modes(system: System) -> Iterator[Condition]:
-    """x = c for each value of a state that is only ever set to a constant, as a flag or a mode is."""
-    for axis, update in enumerate(system.updates):
-        own = Polynomial.variable(axis)
-        values = [part for part in parts(update) if isinstance(part, Polynomial) and part != own]
-        if all(value.degree == 0 for value in values):
-            for value in dict.fromkeys(values):
-                yield all_of([positive(own - value, strict=False), positive(value - own, strict=False)])
-
-
-def _influential(system: System, labels: Sequence[Condition]) -> list[int]:
-    """The states that can ever affect a label come first, so that they win ties."""
-    found = {v for label in labels for v in _variables(label)}
-    waiting = list(found)
-    while waiting:
-        used = {v for part in parts(system.updates[waiting.pop()]) for v in _variables(part)}
-        fresh = {v for v in used - found if v < system.dimension}
-        found |= fresh
-        waiting += fresh
-    return sorted(range(system.dimension), key=lambda axis: axis not in found)
-
-
-def _variables(part: Polynomial | Condition) -> Iterable[int]:
-    if isinstance(part, Polynomial):
-        return part.variables
-    return (v for inequality in inequalities(part) for v in inequality.form.variables)
+def _extent(side: Interval, width: float) -> float:
+    """A side's length in units of the state's spread. A half-line counts for less the further out it is."""
+    if side.bounded:
+        return float(side.hi - side.lo) / width
+    return width / (width + float(min(abs(side.lo), abs(side.hi))))

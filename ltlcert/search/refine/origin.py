@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ltlcert.kernel.arithmetic.interval import Box, closure, hull
+from ltlcert.kernel.arithmetic.interval import Box, Interval, closure, hull, inside, join
+from ltlcert.kernel.arithmetic.polynomial import ZERO
 from ltlcert.kernel.proof.data import Lead
 from ltlcert.kernel.rules.product import Start
 from ltlcert.search.task import Task
@@ -22,11 +23,38 @@ class Origin:
     """The working boxes that these runs are known never to leave."""
 
     def around(self, box: Box) -> Box:
-        """`box`, widened to hold the starts."""
-        return closure(hull([box, *(start.region.box for start in self.starts)]))
+        """`box`, widened to hold the starts, and with a finite state's side just around its values."""
+        sides = list(box)
+        for axis, values in self.task.finite.items():
+            sides[axis] = join(values)
+        for axis in self.task.ignored:
+            sides[axis] = Interval(ZERO, ZERO)
+        return closure(hull([tuple(sides), *(start.region.box for start in self.starts)]))
+
+    @property
+    def drifting(self) -> tuple[int, ...]:
+        """The states whose range is still growing when the simulated runs end."""
+        import numpy as np
+
+        behaviour = self.task.behaviour
+        states, scale = behaviour.states, behaviour.simulator.scale
+        early, whole = (
+            np.nan_to_num(np.abs(part)).max(axis=(0, 2)) for part in (states[: len(states) // 2], states)
+        )
+        return tuple(np.flatnonzero((whole > 1.5 * early) | (whole > 1e3 * scale)).tolist())
+
+    def may_assume(self, box: Box) -> bool:
+        """Whether "runs stay in the box" is worth stating: the simulated ones have settled inside it."""
+        if self.lead.steps or self.task.replay.run or self.task.ignored:
+            return False
+        behaviour = self.task.behaviour
+        late = behaviour.box(behaviour.horizon)
+        return not behaviour.diverges and not self.drifting and (late is None or inside(late, box))
 
     @property
     def ranges(self) -> Box | None:
-        """The model's ranges, widened to hold the starts, if every state has one."""
-        hints = tuple(filter(None, self.task.system.ranges))
-        return self.around(hints) if len(hints) == self.task.system.dimension else None
+        """The model's ranges, widened to hold the starts, if every continuous state has one."""
+        hints = self.task.system.ranges
+        if not all(hints[axis] for axis in self.task.continuous):
+            return None
+        return self.around(tuple(hint or Interval(ZERO, ZERO) for hint in hints))

@@ -6,23 +6,24 @@ import contextlib
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ltlcert.kernel.arithmetic.interval import Box, hull, inside
+from ltlcert.kernel.arithmetic.interval import Box, hull, inside, intersection
 from ltlcert.kernel.proof.checker import Rejected, apply_certificate, invariant_constraints
 from ltlcert.kernel.proof.data import Certificate, Invariant, Stage
 from ltlcert.kernel.rules.abstraction import Abstraction
 from ltlcert.kernel.rules.certificates import Setting
-from ltlcert.kernel.rules.letters import letter_of
-from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product
+from ltlcert.kernel.rules.product import ANYWHERE, EXIT, UNDEFINED, Product
+from ltlcert.kernel.rules.stage import Face, opened
 from ltlcert.search.journal import Obstacle, Standing
-from ltlcert.search.refine.cuts import Refiner, cut_by_labels
+from ltlcert.search.refine import choices
+from ltlcert.search.refine.cuts import Refiner
+from ltlcert.search.refine.first_cuts import Boundaries
 from ltlcert.search.refine.origin import Origin
 from ltlcert.search.schedule.turns import Strategy
-from ltlcert.search.task import Task
 
 if TYPE_CHECKING:
     from ltlcert.search.simulate.numeric import Array
 
-_MOST_CELLS, _MOST_EDGES = 120_000, 1_500_000
+_MOST_CELLS, _MOST_EDGES = 120_000, 1_500_000  # A larger graph is too slow to check again.
 
 
 class WorkingBox:
@@ -32,19 +33,32 @@ class WorkingBox:
     """
 
     def __init__(
-        self, origin: Origin, box: Box, invariants: tuple[Invariant, ...] = (), assumed: bool = False
+        self,
+        origin: Origin,
+        box: Box,
+        invariants: tuple[Invariant, ...] = (),
+        assumed: bool = False,
+        endless: tuple[Face, ...] = (),
     ) -> None:
         task = self.task = origin.task
         self.origin, self.lead, self.starts = origin, origin.lead, origin.starts
-        self.invariants, self.assumed = invariants, assumed
+        self.invariants, self.assumed, self.endless = invariants, assumed, endless
         self.setting = Setting(task.system, task.replay.lasting_inputs, box)
-        constraints = invariant_constraints(invariants)
+        self._input_cuts = choices.input_cuts(task)
         self.abstraction = Abstraction(
-            task.system, task.replay.labels, box, self.setting.inputs, constraints, _slices(task)
+            task.system,
+            task.replay.labels,
+            opened(box, endless),
+            self.setting.inputs,
+            invariant_constraints(invariants),
+            self._input_cuts,
+            choices.measures(task, box),
         )
-        cut_by_labels(self.abstraction)
+        self._boundaries = Boundaries(self.abstraction, box, task.finite, self.starts)
+        self._boundaries.cut_first()
         partition = self.abstraction.partition
-        self.label_cells = [partition.region(cell) for cell in partition.leaves()]
+        self._first_cells = partition.leaves()
+        self.label_cells = [partition.region(cell) for cell in self._first_cells]
         self.certificates: list[Certificate] = []
         self.version = 0
         """Counts changes to the graph."""
@@ -73,7 +87,7 @@ class WorkingBox:
 
     def compete(self) -> None:
         """If runs are known to stay in this box, the work in larger ones is wasted."""
-        if not self.assumed and EXIT not in self.product.targets():
+        if not (self.assumed or self.endless or {EXIT, UNDEFINED} & {*self.product.targets()}):
             self.origin.traps.append(self.setting.box)
 
     @cached_property
@@ -112,11 +126,11 @@ class WorkingBox:
             self.is_refining = False
 
     def _rounds(self) -> Strategy:
-        refiner = Refiner(self.abstraction, list(self.task.behaviour.widths))
+        refiner = Refiner(self.task, self._boundaries)
         partition = self.abstraction.partition
-        per_cell = self.task.step_cost * self.abstraction.slices ** len(self.setting.inputs)
+        per_cell = self.task.step_cost * len(self.abstraction.slices) * (1 + len(self.abstraction.measures))
         per_cell += 1.2e-4 + sum(1e-5 * len(c.form.terms) for c in self.abstraction.invariants)
-        price, paid = max(1.0, self.task.system.dimension - 2.0), 0.0  # Cells help less in many dimensions.
+        price, paid = max(1.0, len(self.task.continuous) - 2.0), 0.0  # Cells help less in many dimensions.
         while not self.idle and len(partition) < _MOST_CELLS and self.product.edge_count < _MOST_EDGES:
             self.task.journal.say(f"refining {len(partition):,} cells")
             made = refiner.refine(self.product)
@@ -131,9 +145,9 @@ class WorkingBox:
 
     def _may_assume(self) -> bool:
         """To assume a box of our own choosing, in which no label varies, would be to assume the claim."""
-        letters = {letter_of(region, self.abstraction.labels) for region in self.label_cells}
+        letters = {self.abstraction.letter(cell) for cell in self._first_cells}
         given = self.setting.box == self.origin.ranges
-        return not self.lead.steps and self.task.replay.run is None and (given or len(letters) > 1)
+        return (given or len(letters) > 1) and self.origin.may_assume(self.setting.box)
 
     def _rebuild(self) -> None:
         contained = self.assumed or any(invariant.confining for invariant in self.invariants)
@@ -147,9 +161,17 @@ class WorkingBox:
             self.adopt(certificate)
 
     def _stage(self, assumed: bool) -> Stage:
-        cuts, slices = self.abstraction.partition.cuts(), self.abstraction.slices
-        prune, certificates = self.task.options.prune, tuple(self.certificates)
-        return Stage(self.setting.box, self.invariants, cuts, slices, prune, certificates, assumed)
+        return Stage(
+            self.setting.box,
+            self.invariants,
+            self.abstraction.partition.cuts(),
+            self._input_cuts,
+            self.task.options.prune,
+            tuple(self.certificates),
+            assumed,
+            self.abstraction.measures,
+            self.endless,
+        )
 
     def _record_standing(self, targets: list[int]) -> None:
         """Keep, for the report of an `unknown`, the box with the fewest targets and then the most cells."""
@@ -165,16 +187,6 @@ class WorkingBox:
             nodes = goal | {u for v in goal if v[1] == ANYWHERE for u in product.graph.predecessors(v)}
             cells = {cell for _, cell in nodes} - {ANYWHERE}
             box = hull(partition.region(cell).box for cell in cells) or self.setting.box
+            box = intersection(box, self.setting.box) or self.setting.box
             obstacles.append(Obstacle(target, len(cells), box))
         journal.standing = Standing(self.setting.box, len(partition), tuple(obstacles))
-
-
-def _slices(task: Task) -> int:
-    """Slices pay where an input moves several states together, or enters nonlinearly."""
-    n, inputs = task.system.dimension, task.replay.lasting_inputs
-    tangled = False
-    for v in (n + i for i, side in enumerate(inputs) if side.radius):
-        users = [p for p in task.system.polynomials if v in p.variables]
-        plain = len(task.system.polynomials) > n or len(users) <= 1
-        tangled |= not plain or any(v in p.gradient[v].variables for p in users)
-    return {1: 4, 2: 2}.get(len(inputs), 1) if tangled and task.options.refines else 1

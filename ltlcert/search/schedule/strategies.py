@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
-from ltlcert.kernel.arithmetic.interval import Box, hull
+from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.proof.data import Invariant, Lead
 from ltlcert.kernel.rules.affine import is_affine
 from ltlcert.kernel.rules.product import EXIT
@@ -63,6 +63,7 @@ def _after_simulation(origin: Origin, traits: Traits) -> list[Entry[Origin]]:
         Entry("enclosures", _enclosures, encloses),
         Entry("graph", _likely_boxes, True, cells_wait),
         Entry("graph", _open_ranges, every_run, cells_wait),
+        Entry("graph", _endless_boxes, task.options.refines, cells_wait),
     ]
 
 
@@ -70,10 +71,11 @@ def _in_a_box(working: WorkingBox, traits: Traits, restarted: bool) -> list[Entr
     """What works on a product graph that pruning has not emptied."""
     options = working.task.options
     solver_waits = solver_delay(traits) if options.refines and not restarted else NOW
+    certifies = options.certifies and not working.endless
     return [
         Entry("refinement", WorkingBox.refining, options.refines),
-        Entry("certificates", _certifying, options.certifies, solver_waits),
-        Entry("certificates", _strengthening, options.certifies, solver_waits),
+        Entry("certificates", _certifying, certifies, solver_waits),
+        Entry("certificates", _strengthening, certifies, solver_waits),
     ]
 
 
@@ -117,7 +119,7 @@ def proving(task: Task, lead: Lead) -> Strategy:
     origin = Origin(task, lead, starts)
     with failing_alone("the model's ranges", task.journal):
         if (ranges := boxes.closed_ranges(origin)) is not None:
-            yield from _working(origin, ranges)
+            yield from _working(origin, boxes.Bet(ranges))
     yield SOON
     yield task.behaviour.cost
     yield from _forks(_after_simulation(origin, traits_of(task)), origin)
@@ -138,32 +140,30 @@ def _open_ranges(origin: Origin) -> Strategy:
     yield from _bets(origin, boxes.open_ranges(origin))
 
 
+def _endless_boxes(origin: Origin) -> Strategy:
+    yield from _bets(origin, boxes.endless_boxes(origin))
+
+
 def _bets(origin: Origin, bets: list[boxes.Bet]) -> Strategy:
     yield boxes.IMAGES_PER_BET * len(bets) * origin.task.step_cost
     for bet in bets:
-        strategy = _working(origin, bet.box, assumed=bet.assumed, refinement_price=bet.refinement_price)
+        strategy = _working(origin, bet)
         yield Fork("graph", strategy, bet.delay, bet.price)
 
 
-def _working(
-    origin: Origin,
-    box: Box,
-    invariants: tuple[Invariant, ...] | None = None,
-    assumed: bool = False,
-    refinement_price: float = 1.0,
-) -> Strategy:
+def _working(origin: Origin, bet: boxes.Bet, invariants: tuple[Invariant, ...] | None = None) -> Strategy:
     """Build the product graph over a box, and start the strategies that work on it."""
-    working = WorkingBox(origin, box, invariants or (), assumed)
-    if invariants is None and working.product.targets():
+    working = WorkingBox(origin, bet.box, invariants or (), bet.assumed, bet.endless)
+    if invariants is None and not bet.endless and working.product.targets():
         with failing_alone("the search for exact invariants", origin.task.journal):
             if facts := _exact_invariants(working):
-                working = WorkingBox(origin, box, facts, assumed)
+                working = WorkingBox(origin, bet.box, facts, bet.assumed)
     yield from working.conclusions()
     yield working.building_cost
     working.compete()
     if not working.idle:
         entries = _in_a_box(working, traits_of(origin.task), restarted=invariants is not None)
-        yield from _forks(entries, working, refinement_price)
+        yield from _forks(entries, working, bet.refinement_price)
 
 
 def _exact_invariants(working: WorkingBox) -> tuple[Invariant, ...]:
@@ -202,7 +202,9 @@ def _strengthening(working: WorkingBox) -> Strategy:
     def restarting(search: Search) -> Strategy:
         if (invariant := (yield from search)) and not working.is_superseded:
             working.is_superseded, invariants = True, (*working.invariants, invariant)
-            strategy = _working(working.origin, working.setting.box, invariants, working.assumed)
+            strategy = _working(
+                working.origin, boxes.Bet(working.setting.box, assumed=working.assumed), invariants
+            )
             yield Fork("graph", strategy, price=_RESTART_PRICE)
 
     if EXIT in working.product.targets():
