@@ -44,10 +44,10 @@ def notes(system: System) -> Iterator[str]:
     """What the notation says: the names of finitely many values, and remarks."""
     for finite in system.notation.finite:
         is_input = finite.variable in (*system.inputs, *system.notation.delayed)
-        verb = "from {} is {}" if is_input else "= {} is {}"
+        verb = "{1} from {0}" if is_input else "{1} is {0}"
         pairs = [(number_text(number), name) for number, name in zip(finite.numbers, finite.names)]
         if is_input or any(number != name for number, name in pairs):
-            yield _note(f"{finite.variable} " + ", ".join(verb.format(*pair) for pair in pairs))
+            yield _note(f"{finite.variable}: " + ", ".join(verb.format(*pair) for pair in pairs))
     yield from map(_note, system.notation.remarks)
 
 

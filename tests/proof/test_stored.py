@@ -5,7 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.proof.file import dumps
+from ltlcert.kernel.proof.values import write_interval
+from ltlcert.language.dyn.reader import loads
 
 NAMES = sorted(path.stem for path in (Path(__file__).parent / "data" / "v1").glob("*.json"))
 
@@ -17,7 +20,7 @@ def test_it_is_accepted_and_written_as_version_2(name, stored, verify):
 
 
 def test_no_file_has_gone():
-    assert len(NAMES) >= 33
+    assert len(NAMES) >= 35
 
 
 def test_the_manual_has_a_real_example_and_every_key(stored, verify):
@@ -32,3 +35,12 @@ def test_the_manual_has_a_real_example_and_every_key(stored, verify):
 
     used = keys([stored(name) for name in NAMES])
     assert {key for key in used if f"`{key}`" not in after and f'"{key}":' not in after} == set()
+
+
+BOXES = json.loads((Path(__file__).parent / "data" / "v1_initial_boxes.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("init", BOXES)
+def test_the_initial_set_has_the_boxes_that_version_1_gave_it(init):
+    regions = initial_regions(loads(f"state x, y\nx' = x\ny' = y\ninit {init}").system)
+    assert [[write_interval(side) for side in region.box] for region in regions] == BOXES[init]

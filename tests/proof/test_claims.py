@@ -1,0 +1,141 @@
+"""The claim of a version 2 file: what makes it malformed, and that `verify` shows the one that it checked."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from flint import fmpq
+
+from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.functions import Function
+from ltlcert.kernel.arithmetic.interval import Interval
+from ltlcert.kernel.arithmetic.piecewise import Choice
+from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
+from ltlcert.kernel.claim.claim import Claim
+from ltlcert.kernel.claim.formula import proposition
+from ltlcert.kernel.claim.notation import Finite, Notation
+from ltlcert.kernel.claim.system import Node, System
+from ltlcert.kernel.claim.validity import check_claim
+from ltlcert.kernel.errors import InputError, Rejected
+from ltlcert.kernel.proof.checker import check_proof
+from ltlcert.kernel.proof.file import dumps
+from ltlcert.report.system_text import notes, written_system
+
+x, w, sine, driven, missing = variables(0, 5)
+NODES = (Node(Function("sin"), x, "cos(x)"), Node(Function("power", fmpq(-1)), sine + w))
+
+
+def above(p):
+    return Inequality(p, fmpq(0), above=True, strict=False)
+
+
+SYSTEM = System(("x",), ("w",), (Interval(fmpq(2), fmpq(3)),), above(x), (driven,), (None,), NODES)
+
+
+def claim(label=sine, **changes):
+    return Claim(replace(SYSTEM, **changes), {"p": above(label)}, proposition("p"))
+
+
+def first_node(name, argument, exponent=1):
+    return claim(nodes=(Node(Function(name, fmpq(exponent)), argument), NODES[1]))
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        (claim(states=(), updates=()), "has no state"),
+        (claim(inputs=("x",)), "the same name"),
+        (claim(input_box=()), "one range for each input"),
+        (claim(updates=(x, x)), "one update for each state"),
+        (claim(updates=(missing,)), "does not exist"),
+        (claim(updates=(Polynomial.variable(-1),)), "does not exist"),
+        (claim(updates=(Choice(above(missing), x, x),)), "does not exist"),
+        (claim(initial=above(w)), "the initial set reads an input"),
+        (claim(w), "the label 'p' reads an input"),
+        (claim(driven), "the label 'p' reads an input"),
+        (first_node("sin", Choice(above(w), x, -x)), "the label 'p' reads an input"),
+        (first_node("sin", sine), "reads itself or a later"),
+        (first_node("sinh", x), "no function 'sinh'"),
+        (first_node("sin", x, 2), "takes no exponent"),
+        (first_node("power", x, -(10**9)), "past the limit"),
+        (replace(claim(), labels={}), "'p' is not defined"),
+    ],
+)
+def test_a_malformed_claim(bad, message, stored, verify):
+    check_claim(claim())
+    with pytest.raises(Rejected, match=message):
+        check_proof(replace(verify(stored("lead_only"))[0], claim=bad))
+
+
+class TestTheFile:
+    @pytest.fixture
+    def changed(self, stored, verify):
+        def change(name, **keys):
+            document = json.loads(dumps(verify(stored(name))))
+            document["proofs"][0].update(keys)
+            return document
+
+        return change
+
+    def test_the_text_of_the_formula_is_its_tree(self, changed, verify):
+        assert verify(changed("unreachable_separable", formula="[](~u)"))
+        for text in ("G u", None):
+            with pytest.raises(Rejected, match="`formula` is not the formula"):
+                verify(changed("unreachable_separable", formula=text))
+        with pytest.raises(Rejected, match="`formula` is not the formula"):
+            verify(changed("automaton", formula="true"))
+
+    def test_the_tree_is_what_is_proved(self, changed, verify):
+        with pytest.raises(Rejected, match="misses a word"):
+            verify(changed("unreachable_separable", formula="G u", formula_tree=["G", "u"]))
+
+    @pytest.mark.parametrize(
+        "tree", [["G"], ["G", "u", "u"], ["&", "u"], ["G", 2, 1, "u"], ["!", 0, 1, "u"], "v", None]
+    )
+    def test_a_malformed_tree(self, tree, changed, verify):
+        with pytest.raises(InputError, match=r"proofs\[0\]"):
+            verify(changed("unreachable_separable", formula_tree=tree))
+
+    def test_an_assumption_is_stated(self, changed, verify):
+        with pytest.raises(Rejected, match="`assumptions` does not list"):
+            verify(changed("conditional", assumptions=[]))
+        with pytest.raises(Rejected, match="argues for `conditional`"):
+            verify(changed("conditional", verdict="holds"))
+
+    def test_unknown_is_no_verdict_of_a_proof(self, changed, verify):
+        with pytest.raises(InputError, match="verdict should be one of"):
+            verify(changed("graph", verdict="unknown"))
+
+    def test_the_keys_that_programs_read(self, changed):
+        proof = changed("graph")["proofs"][0]
+        assert proof.keys() >= {
+            "spec",
+            "verdict",
+            "assumptions",
+            "formula",
+            "bad_behaviours",
+            "automaton",
+            "run",
+        }
+        assert proof["model"].keys() >= {"states", "inputs", "input_box", "initial", "updates", "labels"}
+
+
+class TestTheStatement:
+    def test_a_node_is_shown_as_it_is_and_not_as_its_text(self):
+        assert written_system(SYSTEM, set())[0][-1] == "x' = (1/(w + sin(x)))"
+
+    def test_a_long_node_gets_a_name_that_is_free(self):
+        long = Node(Function("exp"), x * fmpq(10**50 + 1, 3))
+        lines, names = written_system(replace(SYSTEM, nodes=(long, NODES[1])), {"z1"})
+        assert names[2] == "z2" and lines[2].startswith("let z2 = exp(1000")
+
+    def test_a_primed_input_is_the_next_value_of_its_state(self):
+        primed = replace(SYSTEM, inputs=("x'",))
+        assert written_system(replace(primed, updates=(w,)), set())[1][1] == "x'"
+        assert written_system(primed, set())[1][1] == "z1"
+
+    def test_notation_is_only_a_comment(self):
+        notation = Notation((Finite("x", ("off", "on"), (fmpq(0), fmpq(1))),), remarks=("holds" * 99,))
+        noted = replace(SYSTEM, notation=notation)
+        assert written_system(noted, set()) == written_system(SYSTEM, set())
+        assert list(notes(noted)) == ["# x: off is 0, on is 1", "# " + "holds" * 40 + "…"]
