@@ -14,10 +14,10 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import combinations, product
 
-from ltlcert.geometry.growth import Derivation, groups, narrow, tree_of
+from ltlcert.geometry.growth import Derivation, Halvings, groups, narrow, tree_of
 from ltlcert.geometry.simplex import eliminating_weights
 from ltlcert.kernel.arithmetic.conditions import Inequality
-from ltlcert.kernel.arithmetic.interval import Box, halves
+from ltlcert.kernel.arithmetic.interval import halves, join
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System
@@ -114,16 +114,17 @@ def _shave(derivation: Derivation, constraints: tuple[Inequality, ...], variable
         before = derivation.box(variables)
         for axis, upper in product(variables, (False, True)):
             region = Region(derivation.box(variables), constraints)
-            tree = _towards_face(region, variables, axis, upper)
-            if tree != (None,):
-                derivation.take_if_useful(Split(constraints, (axis,), tree))
+            tree, parts = _towards_face(region, variables, axis, upper)
+            if not parts or join(part.box[axis] for part in parts)[:2] != region.box[axis][:2]:
+                derivation.steps.append(Split(constraints, (axis,), tree))
+                derivation.add_hull(parts, (axis,))
         if all(5 * derivation.sides[v].radius >= 4 * before[v].radius for v in variables):
             break
 
 
-def _towards_face(region: Region, variables: list[int], axis: int, upper: bool) -> Tree:
-    """Halvings of whichever part reaches farthest along the axis."""
-    parts, halved = [region], dict[Box, int]()
+def _towards_face(region: Region, variables: list[int], axis: int, upper: bool) -> tuple[Tree, list[Region]]:
+    """Halvings of whichever part reaches farthest along the axis, and their leaves."""
+    parts, halved = [region], Halvings()
     for _ in range(_SPLITS):
         tick()
         parts.sort(key=lambda part: part.box[axis].hi if upper else -part.box[axis].lo)
@@ -133,8 +134,8 @@ def _towards_face(region: Region, variables: list[int], axis: int, upper: bool) 
         face = [(side.hi if upper else side.lo) if v == axis else side.middle for v, side in enumerate(box)]
         if shares[widest] * _FINE <= 1 or all(c.slack(face) >= 0 for c in region.constraints):
             break
-        outermost, halved[box] = parts.pop(), widest
-        parts += filter(None, (outermost.meet(Region(half)) for half in halves(box, widest)))
+        kept = list(filter(None, (parts[-1].meet(Region(half)) for half in halves(box, widest))))
+        parts[-1:], halved[box] = kept, (widest, [part.box for part in kept])
         if not parts:
             break
-    return tree_of(region, halved)
+    return tree_of(region.box, halved), parts

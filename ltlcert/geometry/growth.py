@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import NamedTuple, TypeVar
 
@@ -12,7 +12,6 @@ from ltlcert.kernel.arithmetic.bounds import bound
 from ltlcert.kernel.arithmetic.conditions import Inequality, positive
 from ltlcert.kernel.arithmetic.interval import Box, Interval, halves, with_side
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
-from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.rules.start.cover import Step
 from ltlcert.kernel.rules.start.growth import Face, Growth, Peak, Reach, falls_past, forms, peak
@@ -23,19 +22,22 @@ _SPLITS = 400  # In showing that a form is negative on one face. A form that nee
 _FINE = 256  # A part of a face this many times smaller is not split, for the same reason.
 _MATRIX_SIZE = 200  # Past this many variables, an ellipsoid's exact inverse takes too long.
 
+Halvings = dict[Box, tuple[int, Sequence[Box]]]
+"""For each box that was halved: the axis, and the halves that are not seen to be empty."""
+
 
 class Derivation(Known):
     """What is known of a case, with the steps that led there."""
 
     def __init__(self, case: Sequence[Inequality], dimension: int, steps: list[Step]) -> None:
-        self._steps = steps
+        self.steps = steps
         super().__init__(case, dimension)
 
     def bounds(self, variables: Iterable[int]) -> bool:
         return all(v in self.sides for v in variables)
 
     def take(self, step: Step) -> None:
-        self._steps.append(step)
+        self.steps.append(step)
         step.apply(self)
 
     def take_if_useful(self, step: Step) -> None:
@@ -43,7 +45,7 @@ class Derivation(Known):
         before = dict(self.ends)
         self.take(step)
         if self.ends == before:
-            self._steps.pop()
+            self.steps.pop()
 
     def sum(self, terms: Sequence[tuple[fmpq, Inequality]]) -> list[Inequality]:
         """The inequality that the sum gives, unless it is a constant."""
@@ -100,14 +102,12 @@ def narrow(derivation: Derivation, facts: Sequence[Inequality]) -> None:
                 _bound_by_growth(derivation, c)
 
 
-def tree_of(region: Region, halved: Mapping[Box, int]) -> Tree:
-    """The tree in which each of these boxes is halved along its axis."""
-    tree, stack = [], [region]
+def tree_of(root: Box, halved: Halvings) -> Tree:
+    tree, stack = [], [root]
     while stack:
-        part = stack.pop()
-        tree.append(axis := halved.get(part.box))
-        if axis is not None:
-            stack += filter(None, (part.meet(Region(half)) for half in reversed(halves(part.box, axis))))
+        axis, parts = halved.get(stack.pop(), (None, ()))
+        tree.append(axis)
+        stack += reversed(parts)
     return tuple(tree)
 
 
@@ -164,7 +164,7 @@ def _slopes(p: Polynomial, variables: tuple[int, ...], known: Known, box: Box) -
 
 def _ceiling(form: Polynomial, box: Box) -> tuple[fmpq, Tree]:
     """An upper bound on the box, which is negative if some splitting shows that the form is."""
-    parts, halved = [(bound(form, box).hi, box)], {}
+    parts, halved = [(bound(form, box).hi, box)], Halvings()
     for _ in range(_SPLITS):
         tick()
         highest, part = parts[-1]
@@ -173,10 +173,10 @@ def _ceiling(form: Polynomial, box: Box) -> tuple[fmpq, Tree]:
         axis = max(form.variables, key=lambda v: part[v].radius / (box[v].radius or ONE))
         if part[axis].radius * _FINE <= box[axis].radius:
             break
-        halved[part] = axis
+        halved[part] = axis, halves(part, axis)
         parts[-1:] = [(bound(form, half).hi, half) for half in halves(part, axis)]
         parts.sort(key=lambda entry: entry[0])
-    return parts[-1][0], tree_of(Region(box), halved)
+    return parts[-1][0], tree_of(box, halved)
 
 
 def _last_root(coefficients: dict[int, fmpq]) -> fmpq | None:

@@ -53,6 +53,14 @@ class Known:
         """That sign·v ≤ end."""
         self.add(Inequality(Polynomial.variable(v), sign * end, above=sign < 0, strict=False))
 
+    def add_hull(self, parts: Sequence[Region], axes: Sequence[int]) -> None:
+        """That the case lies in these regions, as far as the axes go."""
+        if not parts:
+            raise Empty
+        for v in axes:
+            self.add_end(v, -1, -min(part.box[v].lo for part in parts))
+            self.add_end(v, 1, max(part.box[v].hi for part in parts))
+
     def add_nonnegative(self, p: Polynomial) -> None:
         if isinstance(condition := positive(p, strict=False), Inequality):
             self.add(condition)
@@ -117,11 +125,7 @@ class Split:
         box = known.box([*self.axes, *(v for c in self.constraints for v in known.slack(c).variables)])
         whole = Region(box, self.constraints)
         parts = list(leaves(whole, self.tree) if self.tree else filter(None, [whole.meet(Region(box))]))
-        if not parts:
-            raise Empty
-        for v in self.axes:
-            known.add_end(v, -1, -min(part.box[v].lo for part in parts))
-            known.add_end(v, 1, max(part.box[v].hi for part in parts))
+        known.add_hull(parts, self.axes)
 
 
 def definite_part(p: Polynomial) -> fmpq_mat | None:
