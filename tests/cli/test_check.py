@@ -99,6 +99,7 @@ def test_the_keys_of_the_json_are_fixed(check):
         == {
             *["spec", "formula", "verdict", "seconds", "assumptions", "certificates", "counterexample"],
             *["warnings", "reasons", "automaton", "working_box", "product", "unknown", "stage_seconds"],
+            "remarks",
         }
     )
     assert (holds["formula"], holds["assumptions"], holds["counterexample"]) == ("F G low", [], None)
