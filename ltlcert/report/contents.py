@@ -10,15 +10,17 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube
 from ltlcert.kernel.proof.checker import bad_words, product_of
-from ltlcert.kernel.proof.data import Escape, Loop
-from ltlcert.kernel.rules.letters import ANY_LETTER, letter_of
+from ltlcert.kernel.rules.lead import Escape, Lead, Loop
+from ltlcert.kernel.rules.letters import ANY_LETTER
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node, Product
-from ltlcert.kernel.rules.replay import Replay, Strand, merged, starts_of
+from ltlcert.kernel.rules.replay import Replay
 from ltlcert.report.trace import Trace, trace_of
+from ltlcert.search.enclose.envelope import Snapshot, Summary, envelope, summary
+from ltlcert.search.enclose.witness import Witness
 from ltlcert.search.outcome import Outcome
 
 _SNAPSHOTS = 100
@@ -36,15 +38,6 @@ class Fate(StrEnum):
     HARMLESS = "harmless"
     """It leads to no target."""
     KEPT = "kept"
-
-
-class Snapshot(NamedTuple):
-    """The enclosures at one step, their letters, and the states that the automaton is in before it."""
-
-    step: int
-    boxes: list[Box]
-    letters: list[Cube]
-    states: list[int]
 
 
 class Envelope(NamedTuple):
@@ -90,29 +83,25 @@ class Contents:
     @property
     def lead_in(self) -> list[Snapshot]:
         """The first steps of the lead-in, a selection of the others, and the step that follows it."""
-        return self._followed[0]
+        return [s for s in self._followed if s.step <= self.course.steps]
 
-    @cached_property
+    @property
     def circuit(self) -> list[Snapshot]:
         """One turn of the proof's loop, if it has one. The automaton's states are those at its start."""
-        strands, proof = self._followed[1], self.proof
-        if not (proof and isinstance(proof.tail, Loop) and strands):
-            return []
-        enclosure, snapshots = merged(strands).widened(proof.tail.box), []
-        states = frozenset(self.lead_in[-1].states)
-        for step in range(proof.lead.steps, proof.lead.steps + proof.tail.period):
-            assert enclosure is not None, "the checker has followed this loop"
-            snapshots.append(self._snapshot(step, [Strand(states, enclosure)]))
-            enclosure = enclosure.step(self._replay.system, self._replay.inputs(step))
-        return snapshots
+        return [
+            s for s in self._followed if s.step >= self.course.steps and isinstance(self.course.loop, Loop)
+        ]
+
+    @cached_property
+    def course(self) -> Summary:
+        return summary(self.proof.lead if self.proof else Lead())
 
     @cached_property
     def flight(self) -> list[Cube]:
         """The letters of one turn of the proof's unbounded box, if it has one."""
-        strands, proof = self._followed[1], self.proof
-        if not (proof and isinstance(proof.tail, Escape) and strands):
+        if not (self.proof and isinstance(self.course.loop, Escape)):
             return []
-        return list(self._replay.flight(proof.tail.unbounded, proof.tail.period, merged(strands).bits)[0])
+        return self._replay.turn(self.course.loop, self.course.steps, self.proof.lead.bits)
 
     def envelope(self, forms: Sequence[Polynomial], steps: int) -> Envelope | None:
         return None
@@ -120,8 +109,8 @@ class Contents:
     @cached_property
     def product(self) -> Product:
         """After pruning, and before any certificate."""
-        assert self.stage is not None
-        return product_of(self._replay, starts_of(self._followed[1]), self.stage)
+        assert self.proof is not None and self.stage is not None
+        return product_of(self._replay, self._replay.starts(self.proof.lead), self.stage)
 
     @cached_property
     def cells(self) -> dict[int, int]:
@@ -201,23 +190,10 @@ class Contents:
     def _replay(self) -> Replay:
         assert self.proof is not None and self.automaton is not None
         run, labels = self.proof.run, self.claim.labels_of(self.automaton)
-        return Replay(
-            self.proof.argued.system, labels, self.automaton, run, run is not None and not self.stage
-        )
+        kind = Witness if run and not self.stage else Replay
+        initial = () if run else initial_regions(self.proof.argued.system)
+        return kind(self.proof.argued.system, labels, initial, run, self.automaton)
 
     @cached_property
-    def _followed(self) -> tuple[list[Snapshot], list[Strand]]:
-        if self.proof is None:
-            return [], []
-        steps, strands, snapshots = self.proof.lead.steps, self._replay.begin(self.proof.lead), []
-        for step in range(steps):
-            if strands and (not _SNAPSHOTS <= step < steps - 4 or step % (1 + steps // _SNAPSHOTS) == 0):
-                snapshots.append(self._snapshot(step, strands))
-            strands = self._replay.advance(strands, step)
-        return [*snapshots, self._snapshot(steps, strands)], strands
-
-    def _snapshot(self, step: int, strands: list[Strand]) -> Snapshot:
-        regions, labels = [strand.enclosure.region for strand in strands], self._replay.labels
-        letters = sorted({letter_of(s.enclosure.outline(labels), labels) for s in strands})
-        states = sorted({state for strand in strands for state in strand.states})
-        return Snapshot(step, [region.box for region in regions], letters, states)
+    def _followed(self) -> list[Snapshot]:
+        return envelope(self._replay, self.proof.lead) if self.proof else []

@@ -9,10 +9,11 @@ from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.formula import negate, quoted
 from ltlcert.kernel.errors import printable
-from ltlcert.kernel.proof.data import Claim, Escape, Loop, Verdict
+from ltlcert.kernel.proof.data import Claim, Verdict
+from ltlcert.kernel.rules.lead import Escape
 from ltlcert.language.dyn.writer import model_text, number_text
 from ltlcert.language.hoa.render import to_text
-from ltlcert.report.contents import Contents, Snapshot
+from ltlcert.report.contents import Contents
 from ltlcert.report.explain_certificate import certificate_section
 from ltlcert.report.explain_product import product_sections
 from ltlcert.report.facts import assumptions, counted, target_text
@@ -21,6 +22,7 @@ from ltlcert.report.summary import facts_of
 from ltlcert.report.text import MOST_COLUMNS, excerpt, headline, table_lines, trace_facts
 from ltlcert.report.trace import Trace
 from ltlcert.report.wording import Block, Section, aligned, rounded_box, shortened, some_of
+from ltlcert.search.enclose.envelope import Snapshot
 from ltlcert.search.outcome import Outcome
 
 _WIDTH, _INDENT = 96, "   "
@@ -50,12 +52,14 @@ def sections_of(contents: Contents) -> Iterator[Section]:
         yield Section("A run that looks bad", list(_run(contents.claim, contents.trace)))
     if automaton is not None:
         yield Section("The automaton", list(_automaton(contents, automaton)))
-    if proof and (proof.lead.steps or (not stage and contents.lead_in[-1].boxes)):
+    if proof and (proof.lead.steps or (not stage and contents.lead_in)):
         yield Section("Enclosures, step by step", list(_lead_in(contents)))
-    if proof and isinstance(proof.tail, Loop) and contents.circuit:
+    if contents.circuit:
         yield Section("A set that returns into itself", list(_loop(contents)))
-    if proof and isinstance(proof.tail, Escape) and contents.flight:
-        yield Section("An unbounded box that returns into itself", list(_escape(contents, proof.tail)))
+    if isinstance(contents.course.loop, Escape):
+        yield Section(
+            "An unbounded box that returns into itself", list(_escape(contents, contents.course.loop))
+        )
     if stage:
         yield from product_sections(contents, stage)
         for index in range(min(len(stage.certificates), _MOST_CERTIFICATES)):
@@ -128,11 +132,13 @@ def _lead_in(contents: Contents) -> Iterator[Block]:
     if contents.proof.run:
         what = f"the run's state, rounded outward to {lead.bits} binary places"
     else:
-        what = "the states of all runs" + f", for each of {2**lead.halvings} parts of the initial set" * bool(
-            lead.halvings
+        what = (
+            "the states of all runs"
+            + f", for each of {contents.course.parts} parts of the initial set"
+            * bool(contents.course.parts > 1)
         )
     yield (
-        f"For {counted(lead.steps, 'step')}, the checker keeps a {'zonotope' if lead.zonotope else 'box'} "
+        f"For {counted(lead.steps, 'step')}, the checker keeps a {'zonotope' if lead.generators else 'box'} "
         f"around {what}. It reads the letter off each, and notes the states that the automaton "
         f"{'surely can' if certain else 'might'} be in before it reads that letter."
     )
@@ -158,7 +164,7 @@ def _escape(contents: Contents, escape: Escape) -> Iterator[Block]:
     sides = [
         f"{'-∞ <' if lo is None else number_text(lo, 6) + ' <='} {name} "
         f"{'< ∞' if hi is None else '<= ' + number_text(hi, 6)}"
-        for name, (lo, hi) in zip(contents.claim.system.states, escape.unbounded.sides)
+        for name, (lo, hi) in zip(contents.claim.system.states, escape.box.sides)
     ]
     letters = [shortened(contents.letter_text(letter), 40) for letter in contents.flight]
     yield [*some_of(sides, 6), f"letters: {', then '.join(some_of(letters, 6))}"]
@@ -166,7 +172,7 @@ def _escape(contents: Contents, escape: Escape) -> Iterator[Block]:
 
 def _snapshot_table(contents: Contents, snapshots: list[Snapshot], with_states: bool) -> list[str]:
     rows = [["step", "automaton", "letter", "within"]]
-    for step, boxes, letters, states in snapshots:
+    for step, boxes, letters, states, _ in snapshots:
         rows.append(
             [
                 str(step),
@@ -186,9 +192,13 @@ def _conclusion(contents: Contents) -> Iterator[Block]:
     if stage:
         yield _stage_conclusion(contents)
     elif proof.run:
-        rest = "those letters repeated for ever" if proof.tail else "whatever letters follow"
+        rest = (
+            "those letters repeated for ever"
+            if proof.tail or contents.course.loop
+            else "whatever letters follow"
+        )
         yield f"From the states in the last row of the enclosures, the automaton accepts {rest}."
-    elif proof.tail:
+    elif proof.tail or contents.course.loop:
         yield (
             "On those letters, repeated for ever, the automaton can't visit an accepting state infinitely "
             "often."

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.checker import Findings
-from ltlcert.kernel.proof.data import Claim, Escape, Loop, Proof, Stage
+from ltlcert.kernel.proof.data import Claim, Proof, Stage
 from ltlcert.kernel.rules.affine import Affine
+from ltlcert.kernel.rules.lead import Loop
 from ltlcert.kernel.rules.product import EXIT
 from ltlcert.kernel.rules.shape import Shape
 from ltlcert.language.dyn.writer import box_text, polynomial_text
 from ltlcert.report.names import variable_names
 from ltlcert.report.wording import short_box_text
+from ltlcert.search.enclose.envelope import summary
 
 Fact = tuple[str, str]
 
@@ -40,15 +42,16 @@ def reasons(proof: Proof, findings: Findings) -> Iterator[Fact]:
                 f"exact ranges of the labels' forms, from {2**tail.doublings:,} powers of the matrix",
             )
         return
-    kind = "zonotopes" if lead.zonotope else "boxes"
+    count, steps, loop = summary(lead)
+    kind = "zonotopes" if lead.generators else "boxes"
     if proof.run is None and (lead.steps or not isinstance(tail, Stage)):
-        parts = f", from {2**lead.halvings} parts of the initial set" if lead.halvings else ""
-        first = f"{kind} around all runs for {counted(lead.steps, 'step')}{parts}"
-        if isinstance(tail, Loop | Escape):
-            shape = "a set" if isinstance(tail, Loop) else "an unbounded box"
+        parts = f", in {count:,} parts" if count > 1 else ""
+        first = f"{kind} around all runs for {counted(steps, 'step')}{parts}"
+        if loop is not None:
+            shape = "a set" if isinstance(loop, Loop) else "an unbounded box"
             yield (
                 "enclosures",
-                f"{first}, then {shape} that maps into itself in {counted(tail.period, 'step')}",
+                f"{first}, then {shape} that maps into itself in {counted(loop.period, 'step')}",
             )
             yield "product", "their letters leave the automaton no accepting cycle"
         else:

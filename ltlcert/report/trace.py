@@ -8,11 +8,12 @@ from enum import StrEnum
 from functools import cached_property
 
 from ltlcert.kernel.claim.claim import Claim
-from ltlcert.kernel.proof.data import Escape, Loop, Point, Run
+from ltlcert.kernel.proof.data import Point, Run
 from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.words import bad_words
 from ltlcert.report.names import input_columns, place_text
 from ltlcert.report.steps import Row, follow
+from ltlcert.search.enclose.envelope import summary
 from ltlcert.search.linear.summary import summarise
 from ltlcert.search.outcome import Outcome
 
@@ -89,8 +90,8 @@ def trace_of(outcome: Outcome) -> Trace | None:
         return Trace(claim, suspect.run, Ending.UNPROVED, max(1, min(suspect.steps, _LONGEST_UNPROVED)) - 1)
     if proof is None or proof.run is None:
         return None
-    start, period = proof.lead.steps, proof.tail.period if isinstance(proof.tail, Loop | Escape) else None
-    endless = proof.tail is not None
+    _, start, loop = summary(proof.lead)
+    period, endless = loop.period if loop else None, bool(loop or proof.tail)
     if isinstance(proof.tail, Affine):
         shown = summarise(proof, outcome.automaton or bad_words(proof.claim))
         endless = shown.decided_after is None

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.interval import inside
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.formula import negate
@@ -41,7 +42,9 @@ def decide(claim: Claim, options: Options, progress: Callable[[str], None] | Non
             with outcome.journal.stage("translation"):
                 automaton = outcome.automaton = _bad_words(outcome)
             argued = without(claim, ignorable(claim))
-            replay = Replay(argued.system, claim.labels_of(automaton), automaton, None, certain=False)
+            replay = Replay(
+                argued.system, claim.labels_of(automaton), initial_regions(argued.system), None, automaton
+            )
             _search(Task(argued, replay, options, pool, outcome.journal), outcome)
     except OutOfTime:
         outcome.timed_out = True

@@ -17,6 +17,7 @@ from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.proof.data import Claim, Lead, Proof, Stage, Tail, Verdict
 from ltlcert.kernel.rules.cone import cone
 from ltlcert.kernel.rules.replay import Replay
+from ltlcert.search.enclose.witness import Witness
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options
 from ltlcert.search.workers import Pool
@@ -52,7 +53,7 @@ class Task:
         return self.claim.system
 
     def proof(self, lead: Lead, tail: Tail) -> Proof:
-        run, automaton = self.replay.run, None if self.replay.certain else self.replay.automaton
+        run, automaton = self.replay.run, None if isinstance(self.replay, Witness) else self.replay.automaton
         assumed = isinstance(tail, Stage) and tail.assumed
         verdict = Verdict.VIOLATED if run else Verdict.CONDITIONAL if assumed else Verdict.HOLDS
         start = () if run else start_steps(self.system)

@@ -37,11 +37,11 @@ from ltlcert.kernel.proof.values import (
     read_interval,
     read_polynomial,
 )
-from ltlcert.kernel.rules.enclosures import check_run
 from ltlcert.kernel.rules.evidence import Evidence
 from ltlcert.kernel.rules.flow import Arc, Flow
+from ltlcert.kernel.rules.lead import check_run
 from ltlcert.kernel.rules.product import EXIT
-from ltlcert.kernel.rules.replay import Replay, starts_of
+from ltlcert.kernel.rules.replay import Replay
 from ltlcert.kernel.rules.shape import Component, Rule, Shape, Template
 from ltlcert.kernel.rules.witness import Multiplier, Squares, Subdivision, Witness
 from ltlcert.kernel.rules.words import checked_automaton
@@ -78,14 +78,14 @@ def upgraded_proof(field: Field) -> Proof:
     lead, tail = upgraded(claim, automaton, run, regions, old_lead, loop or escape or stage)
     if isinstance(tail, Stage) and automaton and (tail.invariants or tail.certificates):
         if run is not None:
-            check_run(claim, run, lead.steps, tail)
+            check_run(claim.system, run)
         checked_automaton(claim, automaton, of_bad_words=run is None)  # Its starts are used next.
-        replay = Replay(claim.system, claim.labels_of(automaton), automaton, run, False)
+        replay = Replay(claim.system, claim.labels_of(automaton), regions, run, automaton)
         tail = keyed(
             tail,
             claim.system,
             replay.lasting_inputs,
-            starts_of(replay.lead_in(lead)) if tail.invariants else (),
+            replay.starts(lead) if tail.invariants else (),
         )
     return Proof(claim, verdict, automaton, run, lead, tail, start=start)
 

@@ -13,7 +13,8 @@ from ltlcert.kernel.rules.certificates import Setting, obligations
 from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.needs import needed_flow
 from ltlcert.kernel.rules.obligation import arities
-from ltlcert.kernel.rules.replay import Replay, starts_of
+from ltlcert.kernel.rules.replay import Replay
+from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.rules.shape import Rule, Shape, Template
 from ltlcert.kernel.rules.witness import Subdivision
 from ltlcert.language.claims import automaton_claim, claim_of
@@ -110,9 +111,15 @@ class Draft:
 
     def _frame(self):
         proof, system = self.proof, self.model.system
-        replay = Replay(system, proof.claim.labels_of(proof.automaton), proof.automaton, proof.run, False)
+        replay = Replay(
+            system,
+            proof.claim.labels_of(proof.automaton),
+            initial_regions(system),
+            proof.run,
+            proof.automaton,
+        )
         setting = Setting(system, replay.lasting_inputs, proof.tail.box)
-        return replay, starts_of(replay.lead_in(proof.lead)), setting
+        return replay, replay.starts(proof.lead), setting
 
 
 def _polynomial(text):

@@ -6,7 +6,8 @@ It takes the claim as given and everything else in a proof as a hint. `docs/soun
 from __future__ import annotations
 
 from ltlcert.kernel.arithmetic.interval import hull
-from ltlcert.kernel.claim.automaton import accepts_lasso
+from ltlcert.kernel.claim.automaton import Cube, accepts_lasso
+from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.claim.validity import check_claim
 from ltlcert.kernel.errors import Rejected as Rejected
 from ltlcert.kernel.errors import require
@@ -18,11 +19,13 @@ from ltlcert.kernel.rules.discharge import check_certificate as check_certificat
 from ltlcert.kernel.rules.discharge import check_invariant as check_invariant
 from ltlcert.kernel.rules.discharge import invariant_constraints as invariant_constraints
 from ltlcert.kernel.rules.discharge import invariant_duties as invariant_duties
-from ltlcert.kernel.rules.enclosures import check_run, loop_letters
-from ltlcert.kernel.rules.replay import Replay, starts_of
+from ltlcert.kernel.rules.lead import Lead, check_lead, check_run
+from ltlcert.kernel.rules.letters import ANY_LETTER
+from ltlcert.kernel.rules.replay import Replay, Runs
 from ltlcert.kernel.rules.stage import Findings as Findings
 from ltlcert.kernel.rules.stage import Stage, check_stage
 from ltlcert.kernel.rules.stage import product_of as product_of
+from ltlcert.kernel.rules.start.cover import start_regions
 from ltlcert.kernel.rules.words import bad_words as bad_words
 from ltlcert.kernel.rules.words import checked_automaton
 from ltlcert.kernel.rules.words import good_words as good_words
@@ -31,39 +34,53 @@ from ltlcert.kernel.rules.words import good_words as good_words
 def check_proof(proof: Proof) -> Findings:
     """Return if the proof establishes its verdict on its claim, and raise `Rejected` if not."""
     check_claim(proof.claim)
-    claim, tail, run = proof.argued, proof.tail, proof.run
     _check_verdict(proof)
-    if run is not None:
-        check_run(claim, run, proof.lead.steps, None if isinstance(tail, Affine) else tail)
+    check_lead(proof.argued.system, proof.lead)
+    if proof.run is not None:
+        check_run(proof.argued.system, proof.run)
+    try:
+        if proof.run is not None and not isinstance(proof.tail, Stage):
+            return _check_violation(proof)
+        return _check_no_run_accepted(proof)
+    except Undefined:
+        raise Rejected("a function is not shown to stay within its domain") from None
 
-    # One run with no product graph is shown to be accepted. Everything else is shown not to be.
-    certain = run is not None and not isinstance(tail, Stage)
-    automaton = (
-        bad_words(claim) if certain else checked_automaton(claim, proof.automaton, of_bad_words=run is None)
-    )
-    replay = Replay(claim.system, claim.labels_of(automaton), automaton, run, certain)
-    strands = replay.lead_in(proof.lead)
 
-    if isinstance(tail, Stage):
-        return check_stage(replay, starts_of(strands), tail)
-    if isinstance(tail, Affine):
-        require(not proof.lead.steps, "the affine rule may not follow a lead-in")
-        start = hull(s.region.box for s in starts_of(strands))
-        word = affine_letters(claim.system, replay.labels, start, run, tail)
-        accepted = accepts_lasso(automaton, *word, certain)
-    else:
-        accepted = replay.accepts(strands, loop_letters(replay, strands, proof.lead.steps, tail))
-    require(accepted or not certain, "the run is not shown to violate the requirement")
-    require(certain or not accepted, "the enclosures' letters allow a bad behaviour")
+def _check_violation(proof: Proof) -> Findings:
+    claim, automaton = proof.argued, bad_words(proof.claim)
+    runs = Runs(claim.system, claim.labels_of(automaton), (), proof.run)
+    word = _affine_word(runs, proof.tail) if isinstance(proof.tail, Affine) else runs.lasso(proof.lead)
+    require(accepts_lasso(automaton, *word, True), "the run is not shown to violate the requirement")
     return Findings()
+
+
+def _check_no_run_accepted(proof: Proof) -> Findings:
+    """That no run has a bad word, or that the one run has no good word."""
+    claim, tail, run = proof.argued, proof.tail, proof.run
+    automaton = checked_automaton(claim, proof.automaton, of_bad_words=run is None)
+    initial = start_regions(claim.system, proof.start) if run is None else ()
+    replay = Replay(claim.system, claim.labels_of(automaton), initial, run, automaton)
+    if isinstance(tail, Stage):
+        return check_stage(replay, replay.starts(proof.lead), tail)
+    if isinstance(tail, Affine):
+        settled = not initial or not accepts_lasso(automaton, *_affine_word(replay, tail), False)
+    else:
+        settled = replay.settles(frozenset(start.state for start in replay.starts(proof.lead)), [ANY_LETTER])
+    require(settled, "the enclosures' letters allow a bad behaviour")
+    return Findings()
+
+
+def _affine_word(runs: Runs, rule: Affine) -> tuple[list[Cube], list[Cube]]:
+    start = hull(root.region.box for root in runs.roots(Lead()))
+    return affine_letters(runs.system, runs.labels, start, runs.run, rule)
 
 
 def _check_verdict(proof: Proof) -> None:
     assumed = isinstance(proof.tail, Stage) and proof.tail.assumed
     if proof.run is not None:
         require(not assumed, "a violation may not rest on an assumption")
-    if assumed:
-        require(proof.lead.steps == 0, "an assumption about the box may not follow a lead-in")
-        require(not proof.ignored, "an assumption about the box may not ignore a state")
+    if assumed or isinstance(proof.tail, Affine):
+        require(not proof.lead.legs, "an assumption or the affine rule may not follow a lead-in")
+    require(not (assumed and proof.ignored), "an assumption about the box may not ignore a state")
     shown = Verdict.VIOLATED if proof.run is not None else Verdict.CONDITIONAL if assumed else Verdict.HOLDS
     require(proof.verdict is shown, f"the proof argues for `{shown}`, but claims `{proof.verdict}`")

@@ -13,11 +13,9 @@ from ltlcert.kernel.rules.cone import without
 from ltlcert.kernel.rules.discharge import Certificate as Certificate
 from ltlcert.kernel.rules.discharge import Invariant as Invariant
 from ltlcert.kernel.rules.discharge import Patch as Patch
-from ltlcert.kernel.rules.enclosures import Escape as Escape
-from ltlcert.kernel.rules.enclosures import Lead as Lead
-from ltlcert.kernel.rules.enclosures import Loop as Loop
-from ltlcert.kernel.rules.enclosures import Point as Point
-from ltlcert.kernel.rules.enclosures import Run as Run
+from ltlcert.kernel.rules.lead import Lead as Lead
+from ltlcert.kernel.rules.lead import Point as Point
+from ltlcert.kernel.rules.lead import Run as Run
 from ltlcert.kernel.rules.stage import Stage as Stage
 from ltlcert.kernel.rules.start.cover import Cover
 
@@ -29,7 +27,7 @@ class Verdict(StrEnum):
     CONDITIONAL = "conditional"
 
 
-Tail = Loop | Escape | Stage | Affine | None
+Tail = Stage | Affine | None
 
 
 @dataclass(frozen=True)

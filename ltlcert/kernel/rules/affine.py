@@ -25,7 +25,7 @@ from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import require
-from ltlcert.kernel.rules.enclosures import Run
+from ltlcert.kernel.rules.lead import Run
 
 MOST_DOUBLINGS, MOST_BITS = 17, 1024
 MOST_NUMBERS = 4_000_000  # in the rows c·Aᵗ: about 400 MB

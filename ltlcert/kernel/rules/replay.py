@@ -1,47 +1,37 @@
-"""Following enclosures of the system's runs, together with the states that an automaton may be in."""
+"""Following a lead: enclosures of the runs, with their letters or the states that an automaton may be in."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count, islice, product
 from typing import NamedTuple
 
-from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.conditions import Condition
-from ltlcert.kernel.arithmetic.interval import Box, hull, point_box
+from ltlcert.kernel.arithmetic.conditions import Condition, Inequality
+from ltlcert.kernel.arithmetic.interval import Box, inside, point_box
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton, Cube, accepts_lasso
 from ltlcert.kernel.claim.system import System
-from ltlcert.kernel.errors import LimitError
-from ltlcert.kernel.proof.data import Lead, Run
-from ltlcert.kernel.rules.letters import letter_of, letters_of
+from ltlcert.kernel.errors import LimitError, Rejected, require
+from ltlcert.kernel.rules.enclosure import Enclosure, Step
+from ltlcert.kernel.rules.lead import Escape, Lead, Leg, Loop, Run
+from ltlcert.kernel.rules.letters import ANY_LETTER, letter_of, letters_of
 from ltlcert.kernel.rules.product import Start
 from ltlcert.kernel.rules.rays import UnboundedBox
-from ltlcert.kernel.rules.tube import Enclosure, halved
-
-
-class Strand(NamedTuple):
-    """Some of the runs at one step: the automaton's states, and an enclosure of the system's."""
-
-    states: frozenset[int]
-    enclosure: Enclosure
 
 
 @dataclass(frozen=True)
-class Replay:
-    """All runs of the system, or just `run`, as `automaton` reads them.
-
-    With `certain`, a strand has the states that the automaton surely can be in. Without it, it has every
-    state that the automaton might be in.
-    """
+class Runs:
+    """All runs from the regions of `initial`, or just `run`, as the labels show them."""
 
     system: System
     labels: Sequence[Condition]
-    automaton: Automaton
+    initial: Sequence[Region]
     run: Run | None
-    certain: bool
+    _cycles: dict[tuple[Loop | Escape, int, int], list[Cube]] = field(
+        default_factory=dict, init=False, compare=False
+    )
 
     def inputs(self, step: int) -> Box:
         return self.system.input_box if self.run is None else point_box(self.run.input_at(step))
@@ -51,73 +41,136 @@ class Replay:
         """A box around the inputs that come after the run's prefix."""
         return self.system.input_box if self.run is None else self.run.loop_inputs
 
-    def begin(self, lead: Lead) -> list[Strand]:
-        regions = initial_regions(self.system) if self.run is None else [Region(point_box(self.run.initial))]
-        _check_starts(len(regions) << lead.halvings)
-        states = frozenset(self.automaton.initial)
-        parts = [part for region in regions for part in halved(region, lead.halvings)] if states else []
-        return [Strand(states, Enclosure(part, lead.bits, lead.zonotope)) for part in parts]
+    def roots(self, lead: Lead) -> list[Enclosure]:
+        regions = self.initial if self.run is None else [Region(point_box(self.run.initial))]
+        return [Enclosure(region, lead.generators, lead.bits) for region in regions]
 
-    def advance(self, strands: Sequence[Strand], step: int) -> list[Strand]:
-        """The strands at `step` + 1. A strand ends where the automaton has no state left."""
-        following = []
-        for states, enclosure in strands:
-            after = self._moved(states, enclosure.outline(self.labels))
-            if after and (image := enclosure.step(self.system, self.inputs(step))):
-                following.append(Strand(after, image))
-        return following
-
-    def lead_in(self, lead: Lead) -> list[Strand]:
-        strands = self.begin(lead)
-        for step in range(lead.steps):
-            strands = strands and self.advance(strands, step)
-        return strands
-
-    def circuit(self, start: Enclosure, step: int, period: int) -> tuple[list[Cube], Box] | None:
-        """The letters of `period` steps from `start`, and the core that `start` needs to hold their end."""
-        letters, enclosure = [], start
-        for offset in range(period):
-            letters.append(letter_of(enclosure.outline(self.labels), self.labels))
-            image = enclosure.step(self.system, self.inputs(step + offset))
-            if image is None:
-                return None
+    def tube(self, enclosure: Enclosure, first: int) -> Iterator[tuple[Enclosure, Cube]]:
+        """The enclosures from that of step `first` on, each with its letter. The set must not be empty."""
+        for step in count(first):
+            move = Step(self.system, enclosure, self.inputs(step))
+            if seen := move.seen_by(self.labels):
+                yield enclosure, letter_of(seen, self.labels)
+            if seen is None or (image := move.image()) is None:
+                raise Rejected("a set that is followed is empty")
             enclosure = image
-        return letters, enclosure.core_needed_in(start)
 
-    def flight(self, start: UnboundedBox, period: int, bits: int) -> tuple[list[Cube], UnboundedBox]:
-        """The letters of `period` steps from an unbounded box, and such a box around their end."""
-        letters = []
-        for _ in range(period):
-            letters.append(letter_of(start, self.labels))
-            start = start.image(self.system, self.lasting_inputs, bits)
-        return letters, start
+    def cycle(self, loop: Loop | Escape, enclosure: Enclosure, step: int, bits: int) -> list[Cube]:
+        """The letters that the runs in the enclosure at `step` repeat for ever, after the loop's delay."""
+        box = enclosure.region.box
+        fits = inside(box, loop.box) if isinstance(loop, Loop) else loop.box.holds(UnboundedBox.around(box))
+        require(fits, "the loop's box does not hold the end of the lead-in")
+        self.require_lasting(step)
+        key = loop, step if self.run else 0, bits
+        if key not in self._cycles:
+            self._cycles[key] = self.turn(*key)
+        return self._cycles[key]
 
-    def accepts(self, strands: Sequence[Strand], loop: Sequence[Cube]) -> bool:
-        """Whether the automaton accepts when the strands go on with the letters of `loop` for ever."""
-        states = tuple(sorted({state for strand in strands for state in strand.states}))
-        return accepts_lasso(replace(self.automaton, initial=states), [], loop, self.certain)
+    def lasso(self, lead: Lead) -> tuple[list[Cube], list[Cube]]:
+        """The word of the one run, as a prefix and a loop of partly known letters."""
+        require(len(lead.legs) == 1 and lead.legs[0].cut is None, "a violating run has not just one leg")
+        (leg,), (root,) = lead.legs, self.roots(lead)
+        loop = None if leg.loop is None else lead.loops[leg.loop]
+        tube = self.tube(root, 0)
+        prefix = [letter for _, letter in islice(tube, leg.steps)]
+        if loop is None:
+            return prefix, [ANY_LETTER]
+        entry, letter = next(tube)
+        if delay_of(loop):
+            prefix += [letter, *(letter for _, letter in islice(tube, delay_of(loop) - 1))]
+        return prefix, self.cycle(loop, entry, leg.steps, lead.bits)
 
-    def _moved(self, states: frozenset[int], region: Region) -> frozenset[int]:
-        if self.certain:
-            letter = letter_of(region, self.labels)
-            return frozenset(q for state in states for q in self.automaton.certain(state, letter))
-        moves = product(states, letters_of(region, self.labels))
+    def require_lasting(self, step: int) -> None:
+        require(self.run is None or step >= len(self.run.prefix), "the tail begins before the inputs repeat")
+
+    def turn(self, loop: Loop | Escape, step: int, bits: int) -> list[Cube]:
+        """The letters of one period, once the loop is shown to return when entered at `step`."""
+        letters, leaves = [], "the loop's set does not return into itself"
+        if isinstance(loop, Escape):
+            box = loop.box
+            for _ in range(loop.period):
+                letters.append(letter_of(box, self.labels))
+                box = box.image(self.system, self.lasting_inputs, bits)
+            require(loop.box.holds(box), leaves)
+            return letters
+        repeats = self.run is None or loop.period % len(self.run.loop) == 0
+        require(repeats, "the loop's period is not a multiple of the inputs'")
+        tube = self.tube(Enclosure(Region(loop.box), loop.generators, bits), step)
+        for enclosure, letter in islice(tube, loop.period + max(1, loop.delay)):
+            require(len(letters) != loop.period or inside(enclosure.region.box, loop.box), leaves)
+            letters.append(letter)
+        return letters[loop.delay : loop.delay + loop.period]
+
+
+class Part(NamedTuple):
+    """Some of the runs at one step: every state that the automaton may be in, and an enclosure."""
+
+    step: int
+    states: frozenset[int]
+    enclosure: Enclosure
+
+
+@dataclass(frozen=True)
+class Replay(Runs):
+    """The runs as `automaton` reads them. A part ends where the automaton has no state left."""
+
+    automaton: Automaton
+
+    def begin(self, lead: Lead) -> list[Part]:
+        states = frozenset(self.automaton.initial)
+        return [Part(0, states, root) for root in self.roots(lead)] if states else []
+
+    def advance(self, part: Part | None, steps: int = 1) -> Part | None:
+        for _ in range(steps):
+            if part is None:
+                break
+            move = Step(self.system, part.enclosure, self.inputs(part.step))
+            seen = move.seen_by(self.labels)
+            states = self.moved(part.states, seen) if seen else frozenset()
+            image = move.image() if states else None
+            part = Part(part.step + 1, states, image) if image else None
+        return part
+
+    def moved(self, states: frozenset[int], seen: Region) -> frozenset[int]:
+        moves = product(states, letters_of(seen, self.labels))
         return frozenset(q for state, letter in moves for q in self.automaton.possible(state, letter))
 
+    def settles(self, states: frozenset[int], loop: Sequence[Cube]) -> bool:
+        """True only if, from these states, the automaton accepts no word that repeats these letters."""
+        return not accepts_lasso(replace(self.automaton, initial=tuple(sorted(states))), [], loop, False)
 
-def merged(strands: Sequence[Strand]) -> Enclosure:
-    """One enclosure around those of the strands."""
-    first = strands[0].enclosure
-    if len(strands) == 1:
-        return first
-    return Enclosure(Region(hull(s.enclosure.region.box for s in strands)), first.bits, first.zonotope)
+    def ends_in(self, part: Part, loop: Loop | Escape) -> bool:
+        cycle = self.cycle(loop, part.enclosure, part.step, part.enclosure.bits)
+        later = self.advance(part, delay_of(loop))
+        return later is None or self.settles(later.states, cycle)
+
+    def starts(self, lead: Lead) -> list[Start]:
+        """Follow the lead, and return what it leaves open."""
+        legs, waiting, left = iter(lead.legs), self.begin(lead)[::-1], []
+        while waiting:
+            leg = next(legs, Leg())
+            part = self.advance(waiting.pop(), leg.steps)
+            if part is None:
+                continue
+            if leg.cut is not None:
+                waiting += cut(part, leg.cut)[::-1]
+            elif leg.loop is not None:
+                require(
+                    self.ends_in(part, lead.loops[leg.loop]), "the enclosures' letters allow a bad behaviour"
+                )
+            else:
+                self.require_lasting(part.step)
+                left += [Start(state, part.enclosure.region) for state in sorted(part.states)]
+            if len(waiting) + len(left) > limits.STARTS:
+                raise LimitError(f"the lead-in follows more than the limit of {limits.STARTS:,} sets of runs")
+        return left
 
 
-def starts_of(strands: Sequence[Strand]) -> list[Start]:
-    _check_starts(sum(len(strand.states) for strand in strands))
-    return [Start(state, strand.enclosure.region) for strand in strands for state in sorted(strand.states)]
+def cut(part: Part, inequality: Inequality) -> list[Part]:
+    """The runs for which the inequality holds, and the others, unless they are shown to be none."""
+    regions = (part.enclosure.region.cut(side) for side in (inequality, inequality.negation))
+    return [part._replace(enclosure=replace(part.enclosure, region=region)) for region in regions if region]
 
 
-def _check_starts(count: int) -> None:
-    if count > limits.STARTS:
-        raise LimitError(f"the lead-in follows more than the limit of {limits.STARTS:,} sets of runs")
+def delay_of(loop: Loop | Escape) -> int:
+    return loop.delay if isinstance(loop, Loop) else 0

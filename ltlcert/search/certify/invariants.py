@@ -8,6 +8,7 @@ from itertools import islice
 
 from flint import fmpq, fmpq_mat
 
+from ltlcert.geometry.halving import halved
 from ltlcert.kernel.arithmetic.conditions import Inequality, positive
 from ltlcert.kernel.arithmetic.interval import join
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
@@ -17,7 +18,6 @@ from ltlcert.kernel.rules.discharge import INVARIANT, Invariant, invariant_const
 from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.product import Start
-from ltlcert.kernel.rules.tube import halved
 from ltlcert.kernel.rules.witness import Multiplier, Squares, Witness, lower_bound
 from ltlcert.search.certify.solvers.family import Family
 from ltlcert.search.certify.solvers.subdivision import subdivide

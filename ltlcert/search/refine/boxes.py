@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ltlcert.geometry.halving import halved
 from ltlcert.geometry.rounding import from_float, shortest_between
 from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside, with_side
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.rules.stage import Face
-from ltlcert.kernel.rules.tube import halved
 from ltlcert.search.enclose.widening import grow
 from ltlcert.search.refine.origin import Origin
 from ltlcert.search.task import Task

@@ -7,8 +7,10 @@ import numpy as np
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.checker import bad_words, good_words
 from ltlcert.kernel.proof.data import Lead, Run
+from ltlcert.kernel.rules.lead import Leg
 from ltlcert.kernel.rules.replay import Replay
-from ltlcert.search.enclose.tubes import follow
+from ltlcert.search.enclose.strategies import confirming
+from ltlcert.search.enclose.witness import Witness
 from ltlcert.search.journal import Journal, Suspect
 from ltlcert.search.options import Method, Options
 from ltlcert.search.schedule.strategies import proving
@@ -21,6 +23,7 @@ from ltlcert.search.task import Task
 TIE = 1e-12  # A score this near to zero may be a boundary case, which only exact arithmetic can decide.
 _LONGEST_WAIT = 16_384
 _MOST_PROVERS = 4
+_GENERATORS_PER_STATE = 12
 
 
 class Confirmation:
@@ -52,12 +55,12 @@ class Confirmation:
     def replaying(self, run: Run, horizon: int, price: float) -> Fork:
         """A strategy that replays the run until it has failed for certain."""
         task = self._about(run, bad_words(self.task.claim), certain=True)
-        return Fork("witness", follow(task, Lead(), horizon, 0, [2.0**999] * len(run.initial)), price=price)
+        return Fork("witness", confirming(task, Lead(), horizon, 0), price=price)
 
     def by_prover(self, run: Run, steps: int) -> Strategy:
         """Show that the one run has none of the good behaviours, on a graph that starts after `steps`."""
         task = self._about(run, good_words(self.task.claim), certain=False)
-        yield from proving(task, Lead(steps=max(steps, len(run.prefix)), bits=128 + 4 * steps))
+        yield from proving(task, Lead((Leg(max(steps, len(run.prefix))),), bits=128 + 4 * steps))
 
     def _waiting(self, samples: list[Sample], steps: int) -> Strategy:
         """Follow runs that look bad for ever until they settle, since they may only be slow."""
@@ -86,10 +89,9 @@ class Confirmation:
         self._endless += 1
         price = self._endless**2 * (0.25 if clear else 1.0) * (1 if period or flown else 16)
         task, length = self._about(run, bad_words(self.task.claim), certain=True), period or len(run.loop)
-        for zonotope in (False, True) if length <= 8 else (True,):
-            strategy = follow(
-                task, Lead(zonotope=zonotope, bits=128), 2 * steps, length, list(self.simulator.scale)
-            )
+        many = _GENERATORS_PER_STATE * len(run.initial)
+        for generators in (0, many) if length <= 8 else (many,):
+            strategy = confirming(task, Lead(generators=generators, bits=128), 2 * steps, length)
             yield Fork("witness", strategy, price=price)
         if self._provers < _MOST_PROVERS and not flown and (len(run.loop) == 1 or not period):
             self._provers += 1
@@ -101,7 +103,9 @@ class Confirmation:
         claim, given = self.task.claim, self.task.options
         method = Method.GRAPH if given.method in (Method.GRAPH, Method.SCENARIO) else Method.AUTO
         options = Options(seed=given.seed, solver=given.solver, method=method)
-        replay = Replay(claim.system, claim.labels_of(automaton), automaton, run, certain)
+        replay = (Witness if certain else Replay)(
+            claim.system, claim.labels_of(automaton), (), run, automaton
+        )
         return Task(claim, replay, options, self.task.pool, Journal(self.task.journal.progress))
 
     def _is_new(self, run: Run, steps: int, clear: bool) -> bool:

@@ -12,9 +12,8 @@ from typing import Generic, NamedTuple, TypeVar
 from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.proof.data import Invariant, Lead
 from ltlcert.kernel.rules.affine import is_affine
-from ltlcert.kernel.rules.product import EXIT
-from ltlcert.kernel.rules.replay import Strand, starts_of
-from ltlcert.search.enclose.tubes import follow
+from ltlcert.kernel.rules.product import EXIT, Start
+from ltlcert.search.enclose.strategies import enclosing
 from ltlcert.search.refine import boxes
 from ltlcert.search.refine.origin import Origin
 from ltlcert.search.refine.working_box import WorkingBox
@@ -35,9 +34,6 @@ HEAD_START = 1.5
 _MOST_INVARIANTS = 8  # Each is a constraint of every later obligation.
 _RESTART_PRICE = 0.6  # A box with one more invariant is a better bet than the box that it came from.
 _SUSPECT_SLOWDOWN = 6  # Once a run looks bad, the requirement is most likely false.
-_LONGEST_LEAD = 20_000
-_HALVINGS = (0, 2, 5, 8)
-_HANDOVERS = (8, 60, 500)
 
 
 class Entry(NamedTuple, Generic[Subject]):
@@ -112,7 +108,7 @@ def _suits_enclosures(traits: Traits) -> bool:
 
 def proving(task: Task, lead: Lead) -> Strategy:
     """Show that the automaton accepts none of the runs that `lead` leads into."""
-    starts = starts_of(task.replay.lead_in(lead))
+    starts = task.replay.starts(lead)
     if not starts:
         yield task.proof(lead, None)
         return
@@ -215,32 +211,17 @@ def _strengthening(working: WorkingBox) -> Strategy:
 
 
 def _enclosures(origin: Origin) -> Strategy:
-    """Boxes, then zonotopes, and for a nonlinear or switched system ever more parts of the initial set."""
-    task = origin.task
-    behaviour, n = task.behaviour, task.system.dimension
-    blurred = [1e6 * width if behaviour.diverges else 2 * width for width in behaviour.widths]
-    horizon = min(_LONGEST_LEAD, max(512, 3 * behaviour.horizon, 2 * task.replay.automaton.size))
-    handed: set[int] = set()
+    task, handed = origin.task, set()
 
-    def handover(lead: Lead, strands: list[Strand]) -> Strategy:
-        """Let a working take over once the enclosures have left the initial set behind."""
-        stage = sum(lead.steps >= steps for steps in _HANDOVERS)
-        before, after = behaviour.box(), behaviour.box(lead.steps)
-        if not stage or stage in handed or before is None or after is None:
+    def handover(lead: Lead, starts: list[Start]) -> Strategy:
+        """Let a product graph take over once the enclosures have left the initial set behind."""
+        before, after = task.behaviour.box(), task.behaviour.box(lead.steps)
+        if lead.steps in handed or before is None or after is None:
             return
-        starts = starts_of(strands)
         after = hull([after, *(start.region.box for start in starts)])
         shares = [float(a.radius / b.radius) for a, b in zip(after, before) if b.radius]
         if shares and max(shares) < 1.5 and min(shares) < 0.6:
-            handed.add(stage)
+            handed.add(lead.steps)
             yield Fork("graph", _likely_boxes(Origin(task, lead, starts)), delay=0.3, price=2)
 
-    def finer(zonotope: bool, halvings: tuple[int, ...]) -> Strategy:
-        """Cut the initial set into more parts only when fewer have failed."""
-        lead = Lead(halvings=halvings[0], zonotope=zonotope)
-        yield from follow(task, lead, horizon, behaviour.period, blurred, handover)
-        if halvings[1:] and any(side.radius for side in task.simulator.start_box):
-            yield Fork("enclosures", finer(zonotope, halvings[1:]), delay=0.1, price=1.2 if zonotope else 3)
-
-    yield Fork("enclosures", finer(False, _HALVINGS))
-    yield Fork("enclosures", finer(True, _HALVINGS), delay=0.01 + 1e-4 * n * n)
+    yield from enclosing(task, handover)

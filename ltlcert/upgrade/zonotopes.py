@@ -1,8 +1,4 @@
-"""Enclosures pushed forward one step at a time, as boxes or as zonotopes.
-
-A box forgets how the states depend on one another, so it grows under any rotation. A zonotope keeps
-the linear part of that dependence.
-"""
+"""The zonotopes of version 1, step for step as they were released. They must not change."""
 
 from __future__ import annotations
 
@@ -16,7 +12,7 @@ from flint import fmpq
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.bounds import bound
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, inequalities
-from ltlcert.kernel.arithmetic.interval import Box, Interval, halves, hull, inside, join
+from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside, join
 from ltlcert.kernel.arithmetic.piecewise import pieces
 from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
@@ -170,17 +166,6 @@ def _bound_within(p: Polynomial, region: Region) -> Interval:
             )
             best = best.meet(Interval(rest.lo + min(ends), rest.hi + max(ends))) or best
     return best
-
-
-def halved(region: Region, times: int) -> list[Region]:
-    """Regions that cover `region`, from halving its sides in turn, `times` times in all."""
-    axes = [axis for axis, side in enumerate(region.box) if side.radius]
-    regions = [region]
-    for turn in range(times if axes else 0):
-        tick()
-        boxes = [box for part in regions for box in halves(part.box, axes[turn % len(axes)])]
-        regions = [part for box in boxes if (part := region.meet(Region(box)))]
-    return regions
 
 
 def _reach(generators: Iterable[_Vector]) -> _Vector:

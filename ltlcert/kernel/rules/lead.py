@@ -1,0 +1,111 @@
+"""The choices of a proof by enclosures: where sets are cut, how far they are followed, and where they end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.interval import Box, hull, inside, point_box
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.system import System
+from ltlcert.kernel.errors import require
+from ltlcert.kernel.rules.rays import UnboundedBox
+
+Point = tuple[fmpq, ...]
+
+MOST_GENERATORS = 100_000
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run: its initial state, its first inputs, and the inputs that then repeat for ever."""
+
+    initial: Point
+    prefix: tuple[Point, ...] = ()
+    loop: tuple[Point, ...] = ((),)
+
+    def input_at(self, step: int) -> Point:
+        if step < len(self.prefix):
+            return self.prefix[step]
+        return self.loop[(step - len(self.prefix)) % len(self.loop)]
+
+    @property
+    def loop_inputs(self) -> Box:
+        return hull(map(point_box, self.loop))
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A box that runs are back in after `period` steps.
+
+    A run that has been in the box for `delay` steps is always that many steps or more past a visit. So its
+    letters are those of the enclosures from step `delay` on, by when the box's corners have been forgotten.
+    """
+
+    box: Box
+    period: int
+    delay: int = 0
+    generators: int = 0
+
+
+@dataclass(frozen=True)
+class Escape:
+    """A box with infinite sides that runs are back in after `period` steps."""
+
+    box: UnboundedBox
+    period: int
+
+
+@dataclass(frozen=True)
+class Leg:
+    """Follow a set for `steps`. Then `cut` it in two, or enter the `loop` of that index, or leave it."""
+
+    steps: int = 0
+    cut: Inequality | None = None
+    loop: int | None = None
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A leg for each part of the initial set, each followed by those of the parts that it cuts.
+
+    A part for which there is no leg is left as it is.
+    """
+
+    legs: tuple[Leg, ...] = ()
+    loops: tuple[Loop | Escape, ...] = ()
+    generators: int = 0
+    bits: int = 64
+
+    @property
+    def steps(self) -> int:
+        """Those of the longest leg."""
+        return max((leg.steps for leg in self.legs), default=0)
+
+
+def check_run(system: System, run: Run) -> None:
+    require(len(run.initial) == system.dimension, "the run does not start with one value for each state")
+    require(system.starts_in(Region(point_box(run.initial))), "the run does not start in the initial set")
+    require(len(run.loop) > 0, "the run's inputs do not go on for ever")
+    for point in run.prefix + run.loop:
+        require(len(point) == len(system.inputs), "a step of the run has not one value for each input")
+        require(inside(point_box(point), system.input_box), "an input of the run is outside its range")
+
+
+def check_lead(system: System, lead: Lead) -> None:
+    require(0 < lead.bits <= limits.PRECISION_BITS, "the number of bits is out of range")
+    for generators in (lead.generators, *(loop.generators for loop in lead.loops if isinstance(loop, Loop))):
+        require(0 <= generators <= MOST_GENERATORS, "the number of generators is out of range")
+    for leg in lead.legs:
+        require(0 <= leg.steps <= limits.STEPS, "a leg's number of steps is out of range")
+        require(leg.loop is None or 0 <= leg.loop < len(lead.loops), "a leg enters a loop that is not there")
+        reads = leg.cut.form.variables if leg.cut else ()
+        require(all(0 <= v < system.dimension for v in reads), "a cut reads more than the states")
+    for loop in lead.loops:
+        sides, delay = (loop.box, loop.delay) if isinstance(loop, Loop) else (loop.box.sides, 0)
+        require(len(sides) == system.dimension, "a loop's box has not one side for each state")
+        require(0 < loop.period <= limits.STEPS, "the loop's period is not positive, or is too long")
+        require(0 <= delay <= limits.STEPS, "a loop's delay is out of range")

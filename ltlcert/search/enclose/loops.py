@@ -1,0 +1,139 @@
+"""Looking for a box that runs return to, with letters that settle the matter."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from itertools import islice
+
+from flint import fmpq
+
+from ltlcert.geometry.rounding import from_float, shortest_between
+from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.automaton import Cube
+from ltlcert.kernel.claim.system import Undefined
+from ltlcert.kernel.errors import LimitError
+from ltlcert.kernel.rules.enclosure import Enclosure
+from ltlcert.kernel.rules.lead import Escape, Loop
+from ltlcert.kernel.rules.letters import letter_of
+from ltlcert.kernel.rules.rays import UnboundedBox
+from ltlcert.kernel.rules.replay import Part, Replay
+from ltlcert.search.enclose.hints import Costs, Hints
+from ltlcert.search.enclose.widening import grow, stretch
+
+_SHORT = 8  # Boxes wrap too much to return after more steps than this.
+_LEAST_TURN = 24  # Steps that a zonotope is given to return, however short the lead-in was.
+_TRIES = 4  # Each costs about as much as the lead-in did.
+_ROOM = fmpq(1, 8)  # By which a box is widened, so that other parts fit into it too.
+_DELAYS = 3  # The longest delay, in lengths of the lead-in.
+
+
+def short_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generator[float, None, Loop | None]:
+    """A box that holds its own image after one period, such as a monotone system has."""
+    period, bits, turns = hints.period, part.enclosure.bits, 0
+
+    def image(box: Box) -> Box | None:
+        nonlocal turns
+        turns += 1
+        try:
+            tube = list(islice(replay.tube(Enclosure(Region(box), 0, bits), part.step), period + 1))
+        except (Undefined, LimitError):
+            return None
+        fine = not hints.is_blurred(tube[-1][0]) and replay.settles(part.states, [t[1] for t in tube[:-1]])
+        return tube[-1][0].region.box if fine else None
+
+    box = (
+        grow(part.enclosure.region.box, image, hints.landmarks, tries=24, pace=3)
+        if period <= _SHORT
+        else None
+    )
+    yield turns * (period * costs.of_step(Enclosure(part.enclosure.region)) + 1e-4)
+    return None if box is None else Loop(box, period)
+
+
+def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generator[float, None, Loop | None]:
+    """A box whose zonotopes shrink back into it. A rotating set does so only after many steps."""
+    start, period = part.enclosure, hints.period
+    longest = period * -(-max(_LEAST_TURN, part.step) // period)
+    box = _widened(start.region.box, hull([start.region.box, hints.limit or start.region.box]), replay)
+    excess = float("inf")
+    for _ in range(_TRIES):
+        letters: list[Cube] = []
+        returns, end = 0, box
+        tube = replay.tube(Enclosure(Region(box), start.generators, start.bits), part.step)
+        try:
+            for enclosure, letter in tube:
+                steps = len(letters)
+                letters.append(letter)
+                yield costs.of_step(enclosure)
+                if hints.is_blurred(enclosure):
+                    return None
+                if not returns and steps and steps % period == 0:
+                    end = enclosure.region.box
+                    returns = steps if inside(end, box) else 0
+                    if not returns and steps >= longest:
+                        break
+                if returns:
+                    delay = steps - returns
+                    due = delay < _SHORT or delay % (1 << (delay.bit_length() - 3)) == 0  # Four per octave.
+                    if due and replay.settles(part.states, letters[delay:steps]):
+                        return Loop(box, returns, delay, start.generators)
+                    if delay > _DELAYS * longest:
+                        return None
+        except (Undefined, LimitError):
+            return None
+        before, excess = excess, max(float(a.radius) / (float(b.radius) + 1e-300) for a, b in zip(end, box))
+        if excess > max(1.0, 0.8 * before):
+            return None
+        box = _widened(box, hull([box, end]), replay, only_moved=True)
+    return None
+
+
+def escape(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generator[float, None, Escape | None]:
+    """A box with infinite sides, if the part has gone far and one is found."""
+    box, bits = part.enclosure.region.box, part.enclosure.bits
+    if hints.far is None or all(
+        max(-side.lo, side.hi) <= from_float(far) for side, far in zip(box, hints.far)
+    ):
+        return None
+    for period in (1, 2):
+        unbounded = UnboundedBox.around(box)
+        for attempt in range(8):
+            letters, end = [], unbounded
+            try:
+                for _ in range(period):
+                    letters.append(letter_of(end, replay.labels))
+                    end = end.image(replay.system, replay.lasting_inputs, bits)
+            except Undefined:
+                break
+            yield 6 * period * costs.of_step(Enclosure(part.enclosure.region))
+            if not replay.settles(part.states, letters):
+                break
+            if unbounded.holds(end):
+                return Escape(unbounded, period)
+            unbounded = stretch(unbounded, end, give_up=attempt >= 4)
+    return None
+
+
+def _widened(box: Box, wanted: Box, replay: Replay, only_moved: bool = False) -> Box:
+    """`wanted` with some room, and with short ends. A parameter or a mode keeps its side of `box`."""
+    system, sides = replay.system, []
+    finite = {declared.variable for declared in system.notation.finite}
+    for v, (own, side) in enumerate(zip(box, wanted)):
+        update = system.updates[v]
+        if system.states[v] in finite or getattr(update, "terms", None) == {(v,): 1}:
+            sides.append(side if only_moved else own)
+            continue
+        room = 2 * side.radius * _ROOM
+        lo = (
+            shortest_between(side.lo - 2 * room, side.lo - room)
+            if side.lo < own.lo or not only_moved
+            else side.lo
+        )
+        hi = (
+            shortest_between(side.hi + room, side.hi + 2 * room)
+            if side.hi > own.hi or not only_moved
+            else side.hi
+        )
+        sides.append(Interval(lo, hi))
+    return tuple(sides)

@@ -1,0 +1,217 @@
+"""Finding a lead that leaves nothing open: follow a set, and where that fails, follow its halves."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from dataclasses import dataclass, field, replace
+
+from flint import fmpq
+
+from ltlcert.geometry.rounding import shortest_between
+from ltlcert.kernel.arithmetic.affine import Forms
+from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, settle
+from ltlcert.kernel.arithmetic.interval import Box, inside, point_box
+from ltlcert.kernel.arithmetic.piecewise import Choice
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.arithmetic.vectors import unpacked
+from ltlcert.kernel.claim.automaton import Cube
+from ltlcert.kernel.claim.system import Undefined
+from ltlcert.kernel.errors import LimitError
+from ltlcert.kernel.rules.enclosure import Step
+from ltlcert.kernel.rules.lead import Escape, Lead, Leg, Loop
+from ltlcert.kernel.rules.letters import letter_of
+from ltlcert.kernel.rules.rays import UnboundedBox
+from ltlcert.kernel.rules.replay import Part, Replay, cut
+from ltlcert.search.enclose.hints import Costs, Hints
+from ltlcert.search.enclose.loops import escape, long_loop, short_loop
+
+Legs = Generator[float, None, list[Leg] | None]
+
+_PARAMETER_WEIGHT = 0.1  # A parameter's width never shrinks, and would outweigh its effect.
+_MOST_FORKS = 100  # Cuts at switches, along one run.
+
+
+@dataclass
+class Planner:
+    """Works through the initial set depth first, so that it soon gives up where no cut helps."""
+
+    replay: Replay
+    hints: Hints
+    settings: Lead
+    """The generators and bits to use."""
+    depth: int = 0
+    """How often a part of the initial set may be halved."""
+    forks: bool = False
+    """Whether to cut a set where it meets a switch, rather than carry it across in one piece."""
+    reached: int = 0
+    """The furthest step so far."""
+    _loops: list[Loop | Escape] = field(default_factory=list)
+    _closing_step: int = 0
+    _influence: list[float] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._costs = Costs(self.replay.system)
+
+    def plan(self) -> Generator[float, None, Lead | None]:
+        legs: list[Leg] = []
+        for root in self.replay.begin(self.settings):
+            own = yield from self._halving(root, self.depth)
+            if own is None:
+                return None
+            legs += own
+        used = sorted({leg.loop for leg in legs if leg.loop is not None})
+        legs = [leg if leg.loop is None else replace(leg, loop=used.index(leg.loop)) for leg in legs]
+        return replace(self.settings, legs=tuple(legs), loops=tuple(self._loops[index] for index in used))
+
+    def _halving(self, part: Part, depth: int) -> Legs:
+        box = part.enclosure.region.box
+        self._influence = [self._share(v, float(side.radius)) for v, side in enumerate(box)]
+        legs = yield from self._following(part, _MOST_FORKS * self.forks)
+        axis = max(range(len(box)), key=lambda v: self._influence[v] if box[v].radius else -1.0)
+        if legs is not None or not depth or not box[axis].radius:
+            return legs
+        if depth == self.depth and not part.enclosure.region.constraints:
+            centre = replace(part.enclosure, region=Region(point_box(_near_middle(box))))
+            if (
+                yield from self._following(part._replace(enclosure=centre), _MOST_FORKS * self.forks)
+            ) is None:
+                return None  # Not even one start can be followed, so the initial set's size is not to blame.
+            self._loops, self._closing_step = [], 0
+        middle = Inequality(Polynomial.variable(axis), box[axis].middle, above=False, strict=False)
+        legs = [Leg(cut=middle)]
+        for half in cut(part, middle):
+            own = yield from self._halving(half, depth - 1)
+            if own is None:
+                return None
+            legs += own
+        return legs
+
+    def _following(self, part: Part, forks: int) -> Legs:
+        try:
+            return (yield from self._stepping(part, forks))
+        except (Undefined, LimitError):
+            return None
+
+    def _stepping(self, part: Part, forks: int) -> Legs:
+        replay, hints, first = self.replay, self.hints, part.step
+        lasting = len(replay.run.prefix) if replay.run else 0
+        next_entry, next_loop = lasting, max(lasting, first, 3 * self._closing_step // 2)
+        letters: list[Cube] = []
+        earlier = part
+        while part.step <= hints.horizon and not hints.is_blurred(part.enclosure):
+            self.reached = max(self.reached, part.step)
+            steps, move = part.step - first, Step(replay.system, part.enclosure, replay.inputs(part.step))
+            seen = move.seen_by(replay.labels)
+            states = replay.moved(part.states, seen) if seen else frozenset()
+            outcome = self._outcome(states)
+            if seen is None or outcome is not None:
+                return [Leg(steps + 1)] if outcome else None
+            letters.append(letter_of(seen, replay.labels))
+
+            if hints.period and part.step >= next_loop:
+                recent = letters[-hints.period * max(1, len(letters) // (8 * hints.period)) :]
+                promising = replay.settles(part.states, recent)
+                if promising and (yield from self._seeking_loop(part)):
+                    next_entry = part.step
+                elif part.step >= 2 * earlier.step + 32:
+                    if _unchanged(earlier, part):
+                        return None
+                    earlier = part
+                next_loop = part.step + 1 + (part.step * 2 // 3 if promising else part.step // 8)
+            for index, loop in enumerate(self._loops if part.step >= next_entry else ()):
+                if _holds(loop, part.enclosure.region.box):
+                    yield (1 + getattr(loop, "delay", 0)) * self._costs.of_step(part.enclosure)
+                    if self._ends_in(part, loop):
+                        return [Leg(steps, loop=index)]
+                    next_entry = part.step + 1 + part.step // 4
+
+            if forks and (switch := self._switch(part)):
+                legs = [Leg(steps, cut=switch)]
+                for side in cut(part, switch):
+                    own = yield from self._stepping(side, forks - 1)
+                    if own is None:
+                        return None
+                    legs += own
+                return legs
+            image = move.image()
+            if image is None:
+                return [Leg(steps + 1)]
+            part = Part(part.step + 1, states, image)
+            if self.depth and part.step.bit_count() <= 2:
+                self._weigh(part)
+            yield self._costs.of_step(image)
+        return None
+
+    def _outcome(self, states: frozenset[int]) -> bool | None:
+        """True if the automaton's states settle the matter, and False if they show that nothing will."""
+        if states and states.isdisjoint(self.replay.automaton.sinks):
+            return None
+        return self.replay.settles(states, [Cube(0, 0)])
+
+    def _seeking_loop(self, part: Part) -> Generator[float, None, bool]:
+        for seek in (short_loop, long_loop if part.enclosure.generators and part.step else None, escape):
+            if seek and (loop := (yield from seek(self.replay, part, self.hints, self._costs))):
+                self._loops.append(loop)
+                self._closing_step = part.step
+                return True
+        return False
+
+    def _ends_in(self, part: Part, loop: Loop | Escape) -> bool:
+        try:
+            return self.replay.ends_in(part, loop)
+        except (Undefined, LimitError):
+            return False
+
+    def _switch(self, part: Part) -> Inequality | None:
+        """An inequality on the states alone that a test of the step hangs on."""
+        system, region = self.replay.system, part.enclosure.region
+
+        def decide(inequality: Inequality) -> bool | None:
+            if any(v >= system.dimension for v in inequality.form.variables):
+                return None
+            truth = region.decide(inequality)
+            if truth is None and inequality.axis is None:
+                seen = Step(system, part.enclosure, self.replay.inputs(part.step)).seen_by([inequality])
+                return seen.decide(inequality) if seen else False
+            return truth
+
+        waiting = [*system.updates, *(node.argument for node in system.nodes)]
+        decided: dict[Condition, bool | Inequality] = {}
+        while waiting:
+            if isinstance(choice := waiting.pop(), Choice):
+                if choice.test not in decided:
+                    decided[choice.test] = settle(choice.test, decide)
+                truth = decided[choice.test]
+                if isinstance(truth, Inequality) and truth.form.variables[-1] < system.dimension:
+                    return truth
+                waiting += [choice.then] * (truth is not False) + [choice.otherwise] * (truth is not True)
+        return None
+
+    def _weigh(self, part: Part) -> None:
+        """Add what each side of the first box adds to the widths now. Side v has generator v."""
+        enclosure, n = part.enclosure, len(self._influence)
+        width, unit = Forms(enclosure.bits).width, 1 << enclosure.bits
+        for v, form in enumerate(enclosure.forms):
+            for axis, entry in enumerate(unpacked(form.row, width, enclosure.count)[:n]):
+                self._influence[axis] += self._share(v, abs(entry) / unit)
+
+    def _share(self, v: int, radius: float) -> float:
+        fixed = self.replay.system.updates[v] == Polynomial.variable(v)
+        return radius / self.hints.widths[v] * (_PARAMETER_WEIGHT if fixed else 1.0)
+
+
+def _holds(loop: Loop | Escape, box: Box) -> bool:
+    return inside(box, loop.box) if isinstance(loop, Loop) else loop.box.holds(UnboundedBox.around(box))
+
+
+def _near_middle(box: Box) -> list[fmpq]:
+    """A little off the centre, which is often an equilibrium."""
+    return [shortest_between(side.middle + side.radius / 8, side.middle + side.radius / 4) for side in box]
+
+
+def _unchanged(before: Part, after: Part) -> bool:
+    """Whether the automaton's states are the same, and no face has moved by a hundredth of its side."""
+    sides = zip(before.enclosure.region.box, after.enclosure.region.box)
+    moved = any(50 * max(abs(a.lo - b.lo), abs(a.hi - b.hi)) > b.radius for a, b in sides)
+    return before.states == after.states and not moved

@@ -1,0 +1,116 @@
+"""The strategies that push enclosures forward until the automaton's verdict is settled, or they repeat."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from ltlcert.kernel import limits
+from ltlcert.kernel.claim.automaton import Automaton, Cube
+from ltlcert.kernel.rules.lead import Lead, Leg
+from ltlcert.kernel.rules.product import Start
+from ltlcert.search.enclose.hints import Costs, Hints
+from ltlcert.search.enclose.planning import Planner
+from ltlcert.search.schedule.turns import Fork, Strategy
+from ltlcert.search.task import Task
+
+Handover = Callable[[Lead, list[Start]], Strategy]
+
+_LONGEST_LEAD = 20_000
+_SHORTEST_HORIZON = 512
+_HANDOVERS = (8, 64, 512)
+_FEW_GENERATORS, _MANY_GENERATORS = 12, 60  # For each state. Coupled oscillators need about 50.
+_RESOLUTION = 40  # Bits of the narrowest state's width that a zonotope keeps.
+_DEPTH_PER_STATE, _MOST_DEPTH = 6, 20  # Halvings of the initial set.
+_BOX_DEPTH = 8
+_DIVERGING_BLUR = 1e6
+
+
+def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
+    """Boxes, which cost least. Then zonotopes, with ever more generators and parts of the initial set."""
+    system, hints = task.system, _hints(task)
+    n, wide = system.dimension, sum(bool(side.radius) for side in task.simulator.start_box)
+    bits = _RESOLUTION + max(0, -math.floor(math.log2(min(hints.widths) / max(1.0, *hints.widths))))
+    few, many = (Lead(generators=each * max(n, 4), bits=bits) for each in (_FEW_GENERATORS, _MANY_GENERATORS))
+    affine = task.degree == 1 and not system.nodes and not system.tests
+    depth = 0 if affine else min(_MOST_DEPTH, _DEPTH_PER_STATE * wide)
+
+    def trying(settings: Lead, depth: int = 0, forks: bool = False) -> Strategy:
+        if lead := (yield from Planner(task.replay, hints, settings, depth, forks).plan()):
+            yield task.proof(lead, None)
+
+    def zonotopes() -> Strategy:
+        if n < 4:
+            yield from trying(few)
+        yield from trying(many)
+        if system.tests:
+            yield Fork("enclosures", trying(few, depth, forks=True), price=2)
+        if depth:
+            yield Fork("enclosures", trying(few, depth))
+        if wide and n <= 3:
+            yield Fork("enclosures", trying(Lead(), _BOX_DEPTH, forks=True), price=4)
+
+    yield Fork("enclosures", trying(Lead()), price=2)
+    yield Fork("enclosures", zonotopes(), delay=0.005)
+    if handover is not None and hints.period:
+        yield Fork("enclosures", _handing_over(task, hints, Lead(), handover), delay=0.05, price=3)
+        yield Fork("enclosures", _handing_over(task, hints, few, handover), delay=0.1, price=3)
+
+
+def confirming(task: Task, settings: Lead, horizon: int, period: int) -> Strategy:
+    """Follow the task's one run. Where its enclosures blur, start again with more bits."""
+    scale = [float(width) for width in task.simulator.scale]
+    far = [2 * width for width in scale]
+    hints = Hints(horizon, period, scale, task.landmarks, blur=1e3 if period else 2.0**900, far=far)
+    if period and not settings.generators:
+        hints = replace(hints, blur=1.0)
+    planner = Planner(task.replay, hints, settings)
+    if lead := (yield from planner.plan()):
+        yield task.proof(lead, None)
+    elif settings.bits < 8 * planner.reached < 8 * horizon and 4 * settings.bits <= limits.PRECISION_BITS:
+        yield Fork(
+            "witness", confirming(task, replace(settings, bits=4 * settings.bits), horizon, period), price=2
+        )
+
+
+def _hints(task: Task) -> Hints:
+    behaviour, automaton = task.behaviour, task.replay.automaton
+    horizon = min(_LONGEST_LEAD, max(_SHORTEST_HORIZON, 3 * behaviour.horizon, 2 * automaton.size))
+    return Hints(
+        horizon=horizon,
+        period=0 if _ends_soon(automaton) else behaviour.period,
+        widths=[float(width) for width in behaviour.widths],
+        landmarks=task.landmarks,
+        blur=_DIVERGING_BLUR if behaviour.diverges else 2.0,
+        limit=behaviour.box(behaviour.horizon) if behaviour.period == 1 else None,
+        far=[2 * float(scale) for scale in task.simulator.scale],
+    )
+
+
+def _ends_soon(automaton: Automaton) -> bool:
+    """Whether every word is accepted or refused within a horizon, so that no loop is needed."""
+    states = frozenset(automaton.initial)
+    seen: set[frozenset[int]] = set()
+    while states and states not in seen and len(seen) < _SHORTEST_HORIZON:
+        seen.add(states)
+        states = frozenset(t for q in states for t in automaton.possible(q, Cube(0, 0))) - automaton.sinks
+    return not states
+
+
+def _handing_over(task: Task, hints: Hints, settings: Lead, handover: Handover) -> Strategy:
+    """Offer the enclosures of a few steps to the strategies that work on a product graph."""
+    replay, costs = task.replay, Costs(task.system)
+    roots = replay.begin(settings)
+    parts = roots
+    for step in range(1, _HANDOVERS[-1] + 1):
+        parts = [after for part in parts if (after := replay.advance(part))]
+        yield sum(costs.of_step(part.enclosure) for part in parts)
+        if (
+            any(hints.is_blurred(p.enclosure) or p.states & replay.automaton.sinks for p in parts)
+            or not parts
+        ):
+            return
+        if step in _HANDOVERS:
+            starts = [Start(state, part.enclosure.region) for part in parts for state in sorted(part.states)]
+            yield from handover(replace(settings, legs=(Leg(step),) * len(roots)), starts)
