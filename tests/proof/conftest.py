@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.errors import Span
@@ -14,7 +15,6 @@ from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.needs import needed_flow
 from ltlcert.kernel.rules.obligation import arities
 from ltlcert.kernel.rules.replay import Replay
-from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.rules.shape import Rule, Shape, Template
 from ltlcert.kernel.rules.witness import Subdivision
 from ltlcert.language.claims import automaton_claim, claim_of

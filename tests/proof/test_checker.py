@@ -8,7 +8,8 @@ from flint import fmpq
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
 from ltlcert.kernel.proof.checker import Rejected, bad_words
-from ltlcert.kernel.proof.data import Escape, Lead, Loop, Run, Verdict
+from ltlcert.kernel.proof.data import Lead, Run, Verdict
+from ltlcert.kernel.rules.lead import Leg
 from ltlcert.kernel.rules.product import EXIT
 from ltlcert.kernel.rules.rays import Ray, UnboundedBox
 from ltlcert.kernel.rules.shape import Component
@@ -183,7 +184,7 @@ class TestTheBox:
 
     def test_an_assumption_covers_the_whole_run(self, draft):
         # The claim is true, for want of runs. The printed assumption would not be the one that is used.
-        made = draft("x == 0", "x + 1", "G (x < 3)").but(lead=Lead(1)).stage((1, 2), assumed=True)
+        made = draft("x == 0", "x + 1", "G (x < 3)").but(lead=Lead((Leg(1),))).stage((1, 2), assumed=True)
         rejected(made, "may not follow a lead-in")
 
     @pytest.mark.parametrize("sign", [1, -1])

@@ -9,7 +9,8 @@ from flint import fmpq
 from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.claim.formula import negate
 from ltlcert.kernel.proof.checker import check_proof
-from ltlcert.kernel.proof.data import Lead, Loop, Proof, Run, Stage, Verdict
+from ltlcert.kernel.proof.data import Lead, Proof, Run, Stage, Verdict
+from ltlcert.kernel.rules.lead import Leg, Loop
 from ltlcert.language.claims import automaton_claim, claim_of
 from ltlcert.language.dyn.reader import loads
 from ltlcert.search.decide import decide
@@ -73,9 +74,9 @@ KINDS = {
     "drift": lambda: searched(DRIFT, "F far", method="graph"),
     "certificates": lambda: searched(ROOMS, "a U G c", **SOS, rule="ranking", template="separable", degree=2),
     "levels": lambda: searched(HALVING, "G !u", **SOS, degree=1, k=1),
-    "lead-in": lambda: written("X X X low", Verdict.HOLDS, Lead(4), None),
-    "loop": lambda: written("G !u", Verdict.HOLDS, Lead(2), Loop(UNIT, 1)),
-    "lead-in and stage": lambda: written("F G low", Verdict.HOLDS, Lead(2), STAGE),
+    "lead-in": lambda: written("X X X low", Verdict.HOLDS, Lead((Leg(4),)), None),
+    "loop": lambda: written("G !u", Verdict.HOLDS, Lead((Leg(2, loop=0),), (Loop(UNIT, 1),)), None),
+    "lead-in and stage": lambda: written("F G low", Verdict.HOLDS, Lead((Leg(2),)), STAGE),
     "conditional": lambda: written(
         "F G low",
         Verdict.CONDITIONAL,
@@ -83,8 +84,10 @@ KINDS = {
         replace(STAGE, box=(Interval(fmpq(0), fmpq(3)),), assumed=True),
     ),
     "prefix": lambda: searched(ROOMS, "X G c"),
-    "cycle": lambda: written("G F u", Verdict.VIOLATED, Lead(1), Loop(UNIT, 1), Run((fmpq(2),))),
-    "tail": lambda: written("G F !low", Verdict.VIOLATED, Lead(1), STAGE, Run((fmpq(2),))),
+    "cycle": lambda: written(
+        "G F u", Verdict.VIOLATED, Lead((Leg(1, loop=0),), (Loop(UNIT, 1),)), None, Run((fmpq(2),))
+    ),
+    "tail": lambda: written("G F !low", Verdict.VIOLATED, Lead((Leg(1),)), STAGE, Run((fmpq(2),))),
     "unknown": lambda: searched(ROOMS, "F G c", method="graph", prune=False),
     "diverging": lambda: searched(DIVERGING, "G F x < 5", timeout=0.3),
     "given": given_automaton,
