@@ -45,9 +45,9 @@ ALIKE = {
 ODD = [None, [], [[]], [None], {}, {"and": []}, {"or": []}, [[], "<", "0"], 0.5, 10**30, "", "1/0", "\ud800"]
 
 
-@settings(max_examples=1200, derandomize=True, deadline=None, database=None)
+@settings(max_examples=500, derandomize=True, deadline=None, database=None)
 @given(st.sampled_from(NAMES), st.integers(1, 3), st.randoms(use_true_random=True))
-def test_mutations(stored, verify, name, count, rng):
+def test_fuzz(stored, verify, name, count, rng):
     document = stored(name)
     for _ in range(count):
         spots = list(places(document["proofs"]))

@@ -12,7 +12,7 @@ from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.piecewise import Choice
 from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
 from ltlcert.kernel.claim.claim import Claim
-from ltlcert.kernel.claim.formula import proposition
+from ltlcert.kernel.claim.formula import Op, apply, proposition
 from ltlcert.kernel.claim.notation import Finite, Notation
 from ltlcert.kernel.claim.system import Node, System
 from ltlcert.kernel.claim.validity import check_claim
@@ -58,13 +58,21 @@ def first_node(name, argument, exponent=1):
         (first_node("sinh", x), "no function 'sinh'"),
         (first_node("sin", x, 2), "takes no exponent"),
         (first_node("power", x, -(10**9)), "past the limit"),
-        (replace(claim(), labels={}), "'p' is not defined"),
+        (claim(nodes=(NODES[0], Node(Function("sin"), x + driven))), "reads itself or a later"),
+        (claim(states=("x", "y"), updates=(x, Polynomial.variable(5)), nodes=()), "does not exist"),
+        (replace(claim(), labels={"p": above(x), "q": above(w)}), "the label 'q' reads an input"),
+        (replace(claim(), requirement=apply(Op.OR, *map(proposition, "pq"))), "'q' is not defined"),
     ],
 )
-def test_a_malformed_claim(bad, message, stored, verify):
+def test_a_malformed_claim(bad, message):
     check_claim(claim())
     with pytest.raises(Rejected, match=message):
-        check_proof(replace(verify(stored("lead_only"))[0], claim=bad))
+        check_claim(bad)
+
+
+def test_the_checker_looks_at_the_claim(stored, verify):
+    with pytest.raises(Rejected, match="reads an input"):
+        check_proof(replace(verify(stored("lead_only"))[0], claim=claim(w)))
 
 
 class TestTheFile:

@@ -191,6 +191,13 @@ class TestGrowth:
     def test_where_a_polynomial_falls(self, growth, r, falls):
         assert falls_past({k: fmpq(c) for k, c in growth.items()}, fmpq(r)) == falls
 
+    def test_the_highest_face_gives_the_peak(self):
+        """−y² + 3·y ≤ 9 by the upper face. The lower face's bound, 0, is false."""
+        peak = Peak(y * 3 - y * y, (1,), faces(0, 3))
+        assert box([*X, *Y], peak, Sum(((ONE, ge(y * y - y * 3, -9)),)))
+        uneven = Peak(y * y * y * 3 + y * y - y * y * y * y, (1,), faces(1, 4))
+        assert box([*X, *Y], uneven, Sum(((ONE, ge(-uneven.polynomial, -208)),)))
+
     def test_a_peak_frees_the_other_terms(self):
         """2·y − y² ≤ 4 up to the reach 2, so x² ≤ 5."""
         case, cap = [c := le(x * x + y * y - y * 2, 1), ge(y, -9), le(y, 9)], ge(y * y - y * 2, -4)

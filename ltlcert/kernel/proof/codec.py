@@ -13,7 +13,7 @@ from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, Union, cast, get_args, get_origin, get_type_hints
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
@@ -71,7 +71,7 @@ def form(kind: Any) -> Form:
     if issubclass(kind, Enum):
         return Form(lambda member: member.value, lambda field: kind(field.text(*(m.value for m in kind))))
     if issubclass(kind, tuple):
-        return _row(list(members(kind).values()), kind)
+        return _row(list(members(cast(Any, kind)).values()), kind)
     return Form(write_record, lambda field: read_record(kind, field))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from types import NoneType
-from typing import get_args
+from typing import Any, get_args
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.claim.automaton import Automaton
@@ -23,7 +23,7 @@ from ltlcert.kernel.rules.stage import Stage
 FORMAT, VERSION = "ltlcert-proof", 2
 STAYS_IN_BOX = "runs-stay-in-box"
 
-_TAILS = {tag(kind): kind for kind in get_args(Tail) if kind is not NoneType}
+_TAILS: dict[str, Any] = {tag(kind): kind for kind in get_args(Tail) if kind is not NoneType}
 
 
 def dumps(proofs: Sequence[Proof]) -> str:
@@ -76,7 +76,7 @@ def _written(proof: Proof) -> dict[str, Json]:
         "bad_behaviours": values.write_automaton(wanted) if isinstance(wanted, Automaton) else None,
         "model": write_record(claim.system, without=("ranges",)) | {"labels": labels},
         **write_record(proof, without=("claim", "verdict", "tail")),
-        **{key: form(kind).write(tail) if type(tail) is kind else None for key, kind in _TAILS.items()},
+        **{key: form(kind).write(tail) if isinstance(tail, kind) else None for key, kind in _TAILS.items()},
     }
 
 
