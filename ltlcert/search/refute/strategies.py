@@ -10,17 +10,23 @@ from flint import fmpq
 from ltlcert.geometry.points import is_start
 from ltlcert.kernel import limits
 from ltlcert.search.refute.confirmation import TIE, Confirmation
-from ltlcert.search.refute.sharpen import neighbours
+from ltlcert.search.refute.frontier import WIDTH, frontier_samples
+from ltlcert.search.refute.undefined import note_undefined, seeking_undefined
+from ltlcert.search.refute.worst import Batch, climbs, simulated
 from ltlcert.search.schedule.turns import Fork, Strategy
 from ltlcert.search.simulate.equilibria import equilibria
-from ltlcert.search.simulate.monitor import Reading, deciding
 from ltlcert.search.simulate.runs import Sample
 from ltlcert.search.task import Task
 
 ROUNDS = ((64, 64), (256, 256), (32, 2048), (2048, 64), (16, 16_384), (1024, 1024), (4, 131_072))
 """How many runs are simulated, and for how many steps."""
 
-_CLIMBS = 10
+_CLOSER_LOOKS = 3  # So many of the first rounds are followed by local search. Later ones are too large.
+_FIRST_LOOK = 0.03  # The easiest proofs of `holds` get this long before local search begins.
+_LOOK_PRICE = 0.7  # It finds more than another round does.
+_FRONTIER_STEPS = 512  # Longer sequences are left to the adjoint.
+_FRONTIER_COST = 10  # A step of the frontier costs as much as this many of plain simulation.
+_TURNS = 8  # of a loop of inputs that are simulated, so that each of the last quarters has a whole one
 
 
 class Refuter:
@@ -51,10 +57,19 @@ class Refuter:
         if not samples:
             self.task.journal.note("no exact point of the initial set was found, so no run was simulated")
             return
-        reading = self.monitor.read(self.simulator.trace(samples, steps))
-        yield from self.confirmation.confirm(samples, reading, steps)
-        if 0 < number < 3:
-            yield Fork("simulation", self._climbing(samples, reading, steps), price=1.5)
+        batch = simulated(self.simulator, self.monitor, samples, steps)
+        yield from self._examine(batch)
+        if number < _CLOSER_LOOKS:
+            delay = _FIRST_LOOK if number == 0 else 0.0
+            for lasting in (False, True) if number else (False,):
+                yield Fork("simulation", self._climbing(batch, lasting), delay, _LOOK_PRICE)
+            if self.simulator.choices:
+                strategy = self._switching(
+                    samples, min(steps, _FRONTIER_STEPS), self.task.options.seed + number
+                )
+                yield Fork("simulation", strategy, 2 * delay, _LOOK_PRICE)
+            if self.simulator.step.partial:
+                yield Fork("simulation", seeking_undefined(self.task, batch), delay, _LOOK_PRICE)
         yield self._cost(len(samples), steps)
 
     def _leaping(self) -> Strategy:
@@ -77,27 +92,31 @@ class Refuter:
             yield Fork("witness", self.confirmation.by_prover(run, 0))
         yield 3 * self._cost(len(steady), steps)
 
-    def _climbing(self, samples: list[Sample], reading: Reading, steps: int) -> Strategy:
-        rng = np.random.default_rng(self.task.options.seed)
-        for kind in ("prefix", "lasting"):
-            scores = getattr(reading, kind)
-            for index in np.argsort(-scores, kind="stable")[:2]:
-                sample, score = samples[index], float(scores[index])
-                _, critical = deciding(reading.labels[:, :, index], score)
-                horizon = steps if kind == "lasting" else min(steps, 64 + 2 * critical)
-                for _ in range(_CLIMBS if -np.inf < score < 0 else 0):
-                    near = neighbours(self.simulator, self.monitor, sample, score, horizon, rng)
-                    if not near:
-                        break
-                    own = self.monitor.read(self.simulator.trace(near, horizon))
-                    yield 2 * self._cost(len(near), horizon)
-                    best = int(np.argmax(getattr(own, kind)))
-                    gain = float(getattr(own, kind)[best]) - score
-                    sample, score = near[best], score + gain
-                    if score > 0:
-                        yield from self.confirmation.confirm(near, own, horizon)
-                    if score > 0 or gain < 0.01 * abs(score):
-                        break
+    def _climbing(self, batch: Batch, lasting: bool) -> Strategy:
+        """Improve the best samples, until one is accepted."""
+        if batch.scores(lasting).max() > TIE:
+            return
+        for own in climbs(self.simulator, self.monitor, batch, lasting, self.task.options.seed):
+            if own.scores(lasting).max() > 0:
+                yield from self._examine(own)
+            if own.scores(lasting).max() > TIE:
+                return
+            yield 2 * self._cost(len(own.samples), own.steps)
+
+    def _switching(self, samples: list[Sample], steps: int, seed: int) -> Strategy:
+        found = frontier_samples(self.simulator, self.monitor, samples[:WIDTH], steps, seed)
+        yield _FRONTIER_COST * self._cost(WIDTH, steps)
+        if found:
+            longest = max(len(sample.prefix) + _TURNS * len(sample.loop) for sample in found)
+            batch = simulated(self.simulator, self.monitor, found, max(steps, min(longest, _TURNS * steps)))
+            yield from self._examine(batch)
+            yield self._cost(len(found), batch.steps)
+            for lasting in (False, True):
+                yield from self._climbing(batch, lasting)
+
+    def _examine(self, batch: Batch) -> Strategy:
+        note_undefined(self.task, batch)
+        yield from self.confirmation.confirm(batch.samples, batch.reading, batch.steps)
 
     def _resting(self) -> list[Sample]:
         """Rational equilibria in the initial set."""

@@ -15,9 +15,17 @@ from ltlcert.search.simulate.monitor import Monitor
 from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.simulate.runs import Simulator, period_of
 
-_HORIZONS = (64, 256, 1024, 4096, 16384)
-_ASTRONOMICAL = 1e9
-_SLOW = 0.004
+_HORIZONS = (64, 256, 1024, 4096, 16384)  # Each is tried until the runs have settled.
+_ASTRONOMICAL = 1e9  # A run diverges if a state reaches this multiple of its usual size.
+_FLOWN = 1e3  # The states that have then reached this multiple have gone with it.
+_SLOW = 0.004  # Below this relative change in a step, runs are followed in leaps.
+_SLOW_SWITCHED = 0.0002  # The same for a system that switches, where a leap may jump over a switch.
+_LEAP = 0.1  # the relative change in one leap
+_DRIFT = 1e-3  # A range still grows if the runs' last quarter adds this share to it,
+_UNSLOWED = 0.6  # and at least this share of what the quarter before added.
+_COVERED = 0.96  # Runs have settled if their first half covers this share of each state's range,
+_TREND = 0.01  # and between the last two quarters the mean moves by less than this share of it,
+_MOST_RUNS = 0.6  # in this share of the runs. A run that swings across the whole range counts too.
 
 
 @dataclass
@@ -50,6 +58,23 @@ class Behaviour:
         if self.diverges or not points.size:
             return None
         return tuple(Interval(from_float(row.min()), from_float(row.max())) for row in points)
+
+    def extent(self, first_step: int = 0) -> list[tuple[float, float]]:
+        """Each state's least and greatest value from a step on, even if runs diverge."""
+        points = _points(self.states[min(first_step // self.stride, len(self.states) * 3 // 4) :])
+        return [(float(row.min()), float(row.max())) for row in (points if points.size else self.points)]
+
+    @cached_property
+    def drifting(self) -> tuple[int, ...]:
+        """The states whose range is still growing when the runs end, and is not slowing to a limit."""
+        if self.diverges:
+            sizes = np.abs(self.points).max(axis=1, initial=0.0) / self.simulator.scale
+            return tuple(map(int, np.flatnonzero(sizes >= min(_FLOWN, sizes.max()))))
+        ends = np.stack([np.fmax.reduce(sign * self.states, axis=2) for sign in (1, -1)])
+        records = np.fmax.accumulate(ends, axis=1)[:, [len(self.states) * k // 4 - 1 for k in (2, 3, 4)]]
+        third, fourth = np.diff(records, axis=1).transpose(1, 0, 2)
+        growing = (third > 0) & (fourth >= _UNSLOWED * third) & (fourth > _DRIFT * records[:, -1].sum(axis=0))
+        return tuple(map(int, np.flatnonzero(growing.any(axis=0) & ~np.isnan(ends[0, -1]))))
 
     def runs_from(self, step: int) -> Array:
         return self.states[step:] if self.stride == 1 else self.states[: 0 if step else 1]
@@ -125,10 +150,10 @@ def behaviour(
     found, over = observed(_HORIZONS[0], 1)
     system = simulator.system
     smooth = not system.tests and not any(node.function.name == "floor" for node in system.nodes)
-    slow = not over and found.briskness < (_SLOW if smooth else _SLOW / 20)
+    slow = not over and found.briskness < (_SLOW if smooth else _SLOW_SWITCHED)
     if over or (not slow and _settled(found.states)):
         return found
-    for stride in (int(0.1 / found.briskness), 1) if slow else (1,):
+    for stride in (int(_LEAP / found.briskness), 1) if slow else (1,):
         for steps in _HORIZONS[1:]:
             found, over = observed(steps, stride)
             if over or _settled(found.states):
@@ -141,12 +166,12 @@ def behaviour(
 def _settled(states: Array) -> bool:
     going = states[:, :, ~np.isnan(states[-1, 0])]
     spread = np.ptp(_points(states), axis=1)[:, None] + 1e-300
-    if (np.ptp(_points(states[: len(states) // 2]), axis=1)[:, None] + 1e-300 < 0.96 * spread).any():
+    if (np.ptp(_points(states[: len(states) // 2]), axis=1)[:, None] + 1e-300 < _COVERED * spread).any():
         return False
     third, fourth = np.array_split(going[len(going) // 2 :], 2)
     trend = (np.abs(fourth.mean(axis=0) - third.mean(axis=0)) / spread).max(axis=0)
     travel = (np.abs(np.diff(fourth, axis=0)).sum(axis=0) / spread).max(axis=0)
-    return bool(((trend < 0.01) | (travel > 1)).mean() > 0.6)
+    return bool(((trend < _TREND) | (travel > 1)).mean() > _MOST_RUNS)
 
 
 def _points(states: Array) -> Array:

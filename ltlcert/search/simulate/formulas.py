@@ -83,7 +83,7 @@ class Formulas:
         leaves = groups.pop((0, "leaf"), [])
         rows = {id(leaf): row for row, leaf in enumerate(leaves)}
         self.leaves = Evaluator(map(_leaf_polynomial, leaves))
-        self._ties = np.array(list(map(_tie, leaves))).reshape(-1, 1)
+        self.ties = np.array(list(map(_tie, leaves))).reshape(-1, 1)
         self._steps: list[tuple[str, slice, Indices]] = []
         for (_, kind), group in sorted(groups.items()):
             children = [[rows[id(child)] for child in _children(part)] for part in group]
@@ -102,7 +102,7 @@ class Formulas:
         if self._plain:
             return self.leaves.tangents(z, dz)
         values, slopes = self._table(z), np.zeros((self._size, *dz.shape[1:]))
-        slopes[: len(self._ties)] = self.leaves.tangents(z, dz)
+        slopes[: len(self.ties)] = self.leaves.tangents(z, dz)
         for kind, own, children in self._steps:
             if kind == "choice":
                 taken = np.where(values[children[0]] > 0, 1, 2)
@@ -113,7 +113,7 @@ class Formulas:
 
     def _table(self, z: Array) -> Array:
         table = np.empty((self._size, z.shape[1]))
-        np.add(self.leaves(z), self._ties, out=table[: len(self._ties)])
+        np.add(self.leaves(z), self.ties, out=table[: len(self.ties)])
         for kind, own, children in self._steps:
             below = table[children]
             if kind == "choice":

@@ -12,9 +12,10 @@ from ltlcert.kernel.arithmetic.conditions import Condition
 from ltlcert.kernel.claim.automaton import Automaton, Cube
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
+from ltlcert.search.simulate.formulas import Indices
 from ltlcert.search.simulate.numeric import Array, Gauge
 
-_CHUNK = 1_000_000
+_CHUNK = 1_000_000  # the most numbers in one array of scores
 
 
 class Reading(NamedTuple):
@@ -42,6 +43,17 @@ class Monitor:
         self._guard_of = np.array([self._guards[edge.guard] for edge in edges], dtype=int)
         self._sources = np.array([edge.source for edge in edges], dtype=int)
         self._targets, self._firsts = np.unique([edge.target for edge in edges], return_index=True)
+        self._edge_targets = np.array([edge.target for edge in edges], dtype=int)
+        self.is_sink, self.is_accepting = (
+            np.isin(np.arange(automaton.size), list(states))
+            for states in (automaton.sinks, automaton.accepting)
+        )
+
+    def moves(self, x: Array, q: Indices) -> tuple[Indices, Indices, Array]:
+        """For points with a state of the automaton each, every edge on: its point, target and score."""
+        edges, points = np.nonzero(self._sources[:, None] == q)
+        scores = self._guard_scores(self.gauge(x)[:, None])[0, edges, 0, points]
+        return points, self._edge_targets[edges], scores
 
     def robustness(self, states: Array) -> Array:
         steps, n, runs = states.shape

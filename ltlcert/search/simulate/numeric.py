@@ -17,6 +17,7 @@ from ltlcert.search.simulate.functions import FloatFunction, float_function
 __all__ = ["Array", "Evaluator", "Gauge", "Nodes", "Stepper"]
 
 _MOST_NUMBERS = 2_000_000  # in one array of derivatives; more columns are taken in turns
+_MODE_TIE = 1e-6  # A mode that equals a threshold is no doubtful case, so it gets this much robustness.
 
 
 class _Layer(NamedTuple):
@@ -132,6 +133,11 @@ class Gauge:
         sizes = np.abs(leaves.matrix[:, 1:]) @ leaves.monomials(usual)[1:]
         # A power of two keeps a tie a tie.
         leaves.matrix /= 2.0 ** np.round(np.log2(np.where(sizes > 0, sizes, 1.0)))
+        if system and system.notation.finite:
+            names = {finite.variable for finite in system.notation.finite}
+            modes = {axis for axis, name in enumerate(system.states) if name in names}
+            discrete = [bool(p.variables) and modes.issuperset(p.variables) for p in leaves.polynomials]
+            self._formulas.ties[discrete] = np.sign(self._formulas.ties[discrete]) * _MODE_TIE
 
     def __call__(self, x: Array) -> Array:
         return self._formulas(self._lifted(x))

@@ -10,17 +10,16 @@ import numpy as np
 
 from ltlcert.geometry.points import initial_points
 from ltlcert.geometry.rounding import from_float
-from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.proof.data import Point, Run
 from ltlcert.search.simulate.numeric import Array, Stepper
+from ltlcert.search.simulate.signals import choices_of, random_signal
 from ltlcert.search.simulate.starts import Starts
 
-_SNAP_STEPS, _SNAP_PERIOD = 12, 4
+_SNAP_STEPS, _SNAP_PERIOD = 12, 4  # A run that hits a cycle exactly mostly hits a short one, and soon.
 _FAR = 1e20  # A run that diverges is held at this multiple of the usual size, where labels still make sense.
 _MOST_NUMBERS = 4_000_000  # in the states of one batch
-_LEVELS = 2**16  # A level is a multiple of one over this, so that exact inputs are short.
 
 
 class Sample(NamedTuple):
@@ -39,19 +38,17 @@ class Simulator:
     def __init__(self, system: System) -> None:
         self.system, self.step = system, Stepper(system)
         self.initial = Starts(system)
-        self.start_box = hull(region.box for region in self.initial.regions)
+        self.start_box = self.initial.box
         sides = [[start, hint or start] for start, hint in zip(self.start_box, system.ranges)]
         sizes = [max(abs(float(end)) for side in pair for end in side[:2]) for pair in sides]
         self.scale = np.array([size or max(sizes) or 1.0 for size in sizes])
         """Each state's usual magnitude."""
         self._lows = np.array([float(side.lo) for side in system.input_box])
         self._widths = np.array([float(side.hi - side.lo) for side in system.input_box])
-        finite = {f.variable: len(f.names) for f in system.notation.finite}
-        self.counts = np.array([finite.get(name, finite.get(name.rstrip("'"), 0)) for name in system.inputs])
-        """For each input, how many values it has, or 0 if it is real."""
-        self.choices = [np.array([0, *(np.arange(1, k - 1) + 0.5) / k, 1]) for k in self.counts]
-        """For each input, a level for each of its values, or its two ends."""
-        self.choices = [np.round(levels * _LEVELS) / _LEVELS for levels in self.choices]
+        self.choices = choices_of(system)
+        """For each input, the levels that differ in kind."""
+        finite = {f.variable for f in system.notation.finite} - set(system.notation.delayed)
+        self.modes = [axis for axis, name in enumerate(system.states) if name in finite]
 
     def samples(self, count: int, steps: int, seed: int, exact: bool = True) -> list[Sample]:
         """Up to `count` samples, the plainest first: corners under constant inputs, then ever odder ones.
@@ -71,13 +68,17 @@ class Simulator:
             Sample(point, np.zeros((0, m)), loop) for point in points[: max(1, count // 8)] for loop in steady
         ]
         varied = islice(cycle(points[: max(1, count // 2)]), max(0, count - len(plain)))
-        return plain + [Sample(point, *self._random_signal(rng, steps)) for point in varied]
+        return plain + [Sample(point, *random_signal(self.choices, rng, steps)) for point in varied]
 
     def inputs(self, samples: Sequence[Sample], steps: int) -> Array:
         """The inputs' values, with the shape (step, input, run)."""
         if not len(self._lows) or not samples:
             return np.zeros((steps, len(self._lows), len(samples)))
         levels = np.stack([sample.levels(steps) for sample in samples], axis=2)
+        return self.values(levels)
+
+    def values(self, levels: Array) -> Array:
+        """The inputs' values at levels that have a row for each input."""
         return self._lows[:, None] + levels * self._widths[:, None]
 
     def trace(self, samples: Sequence[Sample], steps: int, stride: int = 1) -> Array:
@@ -122,15 +123,6 @@ class Simulator:
         inputs = points(sample.levels(max(1, steps)))
         return Run(sample.initial, inputs, inputs[-1:])
 
-    def _random_signal(self, rng: np.random.Generator, steps: int) -> tuple[Array, Array]:
-        """A finite input's values have no order, so it switches among all of them."""
-        signal = _random_signal(rng, len(self._lows), steps)
-        for levels in signal:
-            for i in np.flatnonzero(self.counts > 2):
-                spells = np.cumsum(np.diff(levels[:, i], prepend=levels[:1, i]) != 0)
-                levels[:, i] = rng.choice(self.choices[i], size=len(levels))[spells]
-        return signal
-
     def _leap(self, x: Array, w: Array, stride: int) -> Array:
         """Many small steps at once, by the Runge–Kutta rule on the field of displacements."""
         total, slope = np.zeros_like(x), np.zeros_like(x)
@@ -154,23 +146,3 @@ def period_of(states: Array, multiple_of: int = 1, longest: int = 512) -> int | 
         if (np.abs(states[-1] - states[-1 - period]) <= tolerance).all():
             return period
     return None
-
-
-def _random_signal(rng: np.random.Generator, m: int, steps: int) -> tuple[Array, Array]:
-    """A prefix and a loop: constant, a square wave, random switching, noise, or switching that stops."""
-    none = np.zeros((0, m))
-    kind = rng.integers(6)
-    dwell = int(np.exp(rng.uniform(0, np.log(max(2, steps // 6)))))
-    length = max(2, min(steps // 4, 16 * dwell))
-    switching = np.repeat(rng.integers(2, size=(-(-length // dwell), m)), dwell, axis=0).astype(float)
-    if kind == 0:
-        return none, rng.integers(17, size=(1, m)) / 16 if rng.random() < 0.5 else switching[:1]
-    if kind <= 2:
-        period = 2 * dwell + int(rng.integers(2))
-        phases = np.arange(period)[:, None] + rng.integers(period, size=m)
-        return none, (phases % period < dwell).astype(float)
-    if kind == 3:
-        return none, switching
-    if kind == 4:
-        return none, rng.integers(17, size=(length, m)) / 16
-    return switching, rng.integers(3, size=(1, m)) / 2

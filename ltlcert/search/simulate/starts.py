@@ -11,13 +11,13 @@ from ltlcert.geometry.bounding import initial_regions
 from ltlcert.geometry.equations import Point, between
 from ltlcert.geometry.points import initial_points, inner_ends, is_start
 from ltlcert.geometry.rounding import from_float
-from ltlcert.kernel.arithmetic.interval import Box
+from ltlcert.kernel.arithmetic.interval import Box, hull
 from ltlcert.kernel.claim.system import System
 from ltlcert.search.simulate.numeric import Array
 
 _KNOWN = 32  # points from which to set out, where the initial set is not a box
 _HALVINGS = 12  # in finding the initial set's boundary on a segment
-_GRID = 2**16  # A start is a multiple of one over this of the way across its box, so that it is short.
+_GRID = 2**20  # A start is a multiple of one over this of the way across its box, so that it is short.
 
 
 class Starts:
@@ -26,6 +26,23 @@ class Starts:
         self._is_box = not (
             self.regions[1:] or self.regions[0].constraints or system.nodes_read([system.initial])
         )
+        self.box = hull(region.box for region in self.regions)
+        self.widths = 2 * floats(tuple(side.radius for side in self.box))
+
+    def box_of(self, start: Point) -> Box:
+        """The box of a part of the initial set that holds the start."""
+        parts = (r.box for r in self.regions if all(s.lo <= c <= s.hi for c, s in zip(start, r.box)))
+        return next(parts, self.box) if self.regions[1:] else self.box
+
+    def moved(self, start: Point, shares: Array) -> Point:
+        """A start that is moved by these shares of its box's widths, or as far as the initial set allows."""
+        box = self.box_of(start)
+        target = list(start)
+        for axis in np.flatnonzero(shares):
+            lo, hi = inner_ends(box[axis])
+            move = from_float(round(shares[axis] * _GRID) / _GRID) * (box[axis].hi - box[axis].lo)
+            target[axis] = max(lo, min(hi, start[axis] + move))
+        return tuple(target) if self._is_box else self.toward(start, tuple(target))
 
     def furthest(self, direction: Array) -> Point | None:
         """A start at which direction·x is large: the largest, if the initial set is a box."""
@@ -34,7 +51,7 @@ class Starts:
         if not self._known:
             return None
         anchor = max(self._known, key=lambda point: direction @ floats(point))
-        box = next((r.box for r in self.regions if _within(anchor, r.box)), self.regions[0].box)
+        box = self.box_of(anchor)
         along = direction * floats(tuple(side.radius for side in box))
         centre = placed(box, 0 * along + 0.5)
         inner = centre if is_start(self.system, centre) else anchor
@@ -73,7 +90,3 @@ def placed(box: Box, shares: Array) -> Point:
     """The point that lies about these shares of the way across the box."""
     rounded = np.round(np.clip(shares, 0, 1) * _GRID) / _GRID
     return tuple(side.lo + from_float(share) * (side.hi - side.lo) for side, share in zip(box, rounded))
-
-
-def _within(point: Point, box: Box) -> bool:
-    return all(side.lo <= c <= side.hi for c, side in zip(point, box))
