@@ -28,7 +28,7 @@ from ltlcert.search.vacuity import add_warnings
 from ltlcert.search.workers import Pool
 from ltlcert.translation.translate import resolve_translator, translate
 
-_SOLVER_NOTICE = 0.13  # Estimated seconds before its first use at which a worker starts to import the solver.
+_SOLVER_NOTICE = 0.08  # Estimated seconds before its first use at which a worker starts to import the solver.
 _AFTER_BREAKDOWN = 2.0  # Estimated seconds to go on looking for a violation once a run is undefined.
 _AFTER_DIVERGENCE = 4.0  # Estimated seconds to go on past `conditional` when runs were seen to diverge.
 
@@ -66,7 +66,7 @@ def _search(task: Task, outcome: Outcome) -> None:
                 outcome.proof, outcome.findings = event, findings
                 if event.verdict is not Verdict.CONDITIONAL:
                     return
-        elif task.journal.cannot_hold:
+        elif task.journal.undefined:
             if event > defined_until + _AFTER_BREAKDOWN:
                 return
         elif outcome.proof and event > _AFTER_DIVERGENCE and task.behaviour.diverges:

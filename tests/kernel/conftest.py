@@ -61,7 +61,7 @@ class Dice(random.Random):
 
     @staticmethod
     def holds(inequality, x):
-        excess = (inequality.form(x) - inequality.threshold) * (1 if inequality.above else -1)
+        excess = (-inequality.threshold + inequality.form(x)) * (1 if inequality.above else -1)
         return excess > 0 or (excess == 0 and not inequality.strict)
 
     @classmethod

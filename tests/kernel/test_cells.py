@@ -1,5 +1,7 @@
 """Partitions, abstractions and product graphs against exact points."""
 
+from operator import ge, gt
+
 import pytest
 
 from ltlcert.kernel.arithmetic.interval import closure, point_box
@@ -73,15 +75,19 @@ def test_what_is_said_of_a_cell_is_true_of_its_points(dice):
                 assert (cell is not None) == all(dice.holds(c, x) for c in invariants)
                 if cell is None:
                     continue
-                letter, drift = abstraction.letter(cell), abstraction.drift(cell)
+                letter = abstraction.letter(cell)
                 assert not (letter.false if dice.holds(label, x) else letter.true)
                 assert any(dice.contains(Region(image), y) for image in abstraction.images(cell))
                 assert dice.contains(Region(whole), y) or abstraction.escapes(cell)
                 assert cell_of(dice, abstraction.partition, y) in (None, *abstraction.successors(cell))
                 rises = [y[0] - x[0], y[1] - x[1], *(m(y) - m(x) for m in measures)]
-                for bit, move in enumerate(sign * rise for rise in rises for sign in (1, -1)):
-                    assert move >= 0 or not drift.weak >> bit & 1
-                    assert move > 0 or not drift.strict >> bit & 1
+                signed = [sign * rise for rise in rises for sign in (1, -1)]
+                weak, strict = (sum(test(d, 0) << bit for bit, d in enumerate(signed)) for test in (ge, gt))
+                assert any(
+                    dice.contains(move.image, y)
+                    and not (move.drift.weak & ~weak or move.drift.strict & ~strict)
+                    for move in abstraction.moves(cell)
+                )
 
 
 @pytest.mark.parametrize("prune", [False, True])

@@ -6,13 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from flint import fmpq
-
 from ltlcert.kernel.arithmetic.bounds import bound
-from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, positive, settle
+from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, settle
 from ltlcert.kernel.arithmetic.contraction import contract
 from ltlcert.kernel.arithmetic.interval import Box, Interval, inside, intersection, with_side
-from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
+from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.clock import tick
 
 
@@ -36,11 +34,16 @@ class Region:
                 values = constraint.clip(values)
         return values
 
-    def range_of(self, p: Polynomial) -> Interval | None:
-        """An enclosure of p's values, which uses a constraint on a·p + b as well as the box."""
-        form, scale = _normalised(p)
-        values = self.values(form) if isinstance(form, Inequality) else Interval(ZERO, ZERO)
-        return values and bound(Polynomial({(0,): scale, (): p.offset}), [values])
+    def range_of(self, p: Polynomial) -> Interval:
+        """Bounds on p = λ·g + (p − λ·g) that use what the region says of each form g of its constraints.
+
+        The pieces of a saturation differ by a multiple of the tested form, so this bounds them exactly.
+        """
+        best = bound(p, self.box)
+        for constraint in {c.form: c for c in self.constraints}.values():
+            if (split := _split(p, constraint.form)) and (values := self.values(constraint)):
+                best = best.meet(bound(split[0], [values, bound(split[1], self.box)])) or best
+        return best
 
     def decide(self, inequality: Inequality) -> bool | None:
         """True if it holds on the whole region, False if nowhere, None if neither is shown."""
@@ -83,10 +86,13 @@ class Region:
                 stack.extend(filter(None, (region.cut(outcome.negation), region.cut(outcome))))
 
 
-@lru_cache(maxsize=1024)
-def _normalised(p: Polynomial) -> tuple[Condition, fmpq]:
-    """p ≥ 0 as an inequality, and the factor that takes its form to p's variable part."""
-    return positive(p, strict=False), p.sorted_terms[0][1] if p.degree else ZERO
+@lru_cache(maxsize=4096)
+def _split(p: Polynomial, form: Polynomial) -> tuple[Polynomial, Polynomial] | None:
+    """λ·v₀ + v₁ and p − λ·form, for the λ that cancels the form's leading term, if p has that term."""
+    if not form.terms or (leading := form.sorted_terms[0])[0] not in p.terms:
+        return None
+    weight = p.terms[leading[0]] / leading[1]
+    return Polynomial({(0,): weight, (1,): ONE}), p - form * weight
 
 
 def _tidied(box: Box, constraints: tuple[Inequality, ...]) -> Region | None:

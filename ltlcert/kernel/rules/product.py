@@ -6,7 +6,7 @@ The automaton accepts none of them once no `cycles` and no `terminals` are left.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import networkx as nx
@@ -56,6 +56,8 @@ class Product:
         self.graph = nx.DiGraph()
         self.edge_count = 0
         """As first built."""
+        self.drifts = 0
+        """The bits of the drifts that broke a cycle."""
         self.initial = self._initial_nodes(starts)
         self._explore(contained)
         self.cycles = self._accepting_cycles(self.graph)
@@ -144,9 +146,9 @@ class Product:
 
     def _accepting_cycles(self, graph: nx.DiGraph) -> list[set[Node]]:
         """The strongly connected components in which a run might stay for ever and be accepted."""
-        cycles, graphs = [], [graph]
+        cycles, graphs = [], [(graph, 0)]
         while graphs:
-            graph = graphs.pop()
+            graph, spent = graphs.pop()
             for component in nx.strongly_connected_components(graph):
                 tick()
                 some = next(iter(component))
@@ -154,29 +156,35 @@ class Product:
                     continue
                 if not any(q in self.automaton.accepting for q, _ in component):
                     continue
-                passing = self._transient(component) if self.prune else set()
-                if not passing:
+                if self.prune and (drifting := self._drifting({cell for _, cell in component}, spent)):
+                    self.drifts |= drifting
+                    graphs.append((self._induced(component, spent | drifting), spent | drifting))
+                else:
                     cycles.append(component)
-                elif passing != component:
-                    graphs.append(self._induced(component - passing))
         return sorted(cycles, key=min)
 
-    def _transient(self, component: Collection[Node]) -> set[Node]:
-        """Nodes that a run which stays in `component` visits only finitely often.
+    def _drifting(self, cells: Iterable[int], spent: int) -> int:
+        """The drifts that all remaining moves from the cells have weakly, and some have strictly.
 
-        If a quantity never falls in the component, it can rise by a fixed amount only finitely often from a
-        cell in which it is bounded above.
+        A quantity that never falls can rise by a fixed amount only finitely often from a set on which it is
+        bounded above. So a run that stays in the cells makes such a move only finitely often.
         """
-        shared = -1
-        for _, cell in component:
+        weak, strict = -1, 0
+        for cell in sorted(cells):
             tick()
-            shared &= self.abstraction.drift(cell).weak
-            if not shared:
-                return set()
-        return {node for node in component if self.abstraction.drift(node[1]).strict & shared}
+            for move in self.abstraction.moves(cell, spent):
+                weak, strict = weak & move.drift.weak, strict | move.drift.strict
+            if not weak:
+                break
+        return weak & strict
 
-    def _induced(self, nodes: set[Node]) -> nx.DiGraph:
-        # A copy, because networkx's subgraph views are several times slower to walk.
+    def _induced(self, nodes: set[Node], spent: int = 0) -> nx.DiGraph:
+        """The edges among the nodes, by moves that are not spent. networkx's views are slower than a copy."""
         graph = nx.DiGraph()
-        graph.add_edges_from((u, v) for u in nodes for v in self.graph.successors(u) if v in nodes)
+        for node in nodes:
+            heads = [head for head in self.graph.successors(node) if head in nodes]
+            if spent:
+                cells = set(self.abstraction.successors(node[1], spent))
+                heads = [head for head in heads if head[1] in cells]
+            graph.add_edges_from((node, head) for head in heads)
         return graph

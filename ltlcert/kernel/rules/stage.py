@@ -129,5 +129,10 @@ def _check_shape(stage: Stage, states: int, inputs: int) -> None:
     for p in (*stage.measures, *(cut.form for cut in stage.cuts if cut)):
         require(all(v < states for v in p.variables), "a cut or a measure reads more than the states")
     require(all(0 <= face.axis < states for face in stage.endless), "an endless face is not one of the box")
-    bounded = stage.invariants or stage.certificates or stage.assumed
-    require(not (stage.endless and bounded), "certificates and assumptions need a box with no endless face")
+    bounded = (
+        not all(invariant.equation for invariant in stage.invariants) or stage.certificates or stage.assumed
+    )
+    require(
+        not (stage.endless and bounded),
+        "barriers, certificates and assumptions need a box with no endless face",
+    )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Sequence
+from functools import reduce
+from operator import and_
 
 from flint import fmpq
 
@@ -12,8 +14,8 @@ from ltlcert.kernel.arithmetic.piecewise import Expression, parts
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import Node, System
-from ltlcert.kernel.rules.abstraction import drift_of
 from ltlcert.kernel.rules.flow import Arc
+from ltlcert.kernel.rules.moves import moves
 from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.shape import Template
 from ltlcert.search.certify.attempts import Attempt, Gamma, Size, Sparsity
@@ -116,7 +118,8 @@ def gammas_for(task: Task, choice: Gamma, steps: Sequence[Arc]) -> tuple[fmpq, .
 
 def _crossed(task: Task, region: Region) -> bool:
     """Whether some state moves one way all over the region."""
-    return bool(drift_of(task.system, region, task.replay.lasting_inputs).strict)
+    every = moves(task.system, region, task.replay.lasting_inputs)
+    return bool(reduce(and_, (move.drift.strict for move in every), -1))
 
 
 def _visited(task: Task, region: Region) -> bool:

@@ -56,12 +56,11 @@ def open_ranges(origin: Origin) -> list[Bet]:
 
 def endless_boxes(origin: Origin) -> list[Bet]:
     """For runs that never settle, a box that is open where they drift. Failing that, one that is all open."""
-    task, behaviour = origin.task, origin.task.behaviour
-    points = behaviour.points if behaviour.points.size else [[0.0]] * task.system.dimension
-    drifting = [axis for axis in origin.drifting if axis in task.continuous]
-    seen = [Interval(from_float(min(row)), from_float(max(row))) for row in points]
-    for axis in drifting:
-        seen[axis] = origin.starts[0].region.box[axis]
+    task, drifting = origin.task, origin.drifting
+    seen = [
+        origin.starts[0].region.box[axis] if axis in drifting else Interval(*map(from_float, ends))
+        for axis, ends in enumerate(task.behaviour.extent(origin.lead.steps))
+    ]
     box = origin.around(padded(task, tidy(task, origin.around(tuple(seen))), _PADDINGS[0]))
     bets = [Bet(box, endless=_faces(drifting))] if drifting else []
     if drifting != task.continuous:

@@ -136,7 +136,7 @@ def _faces(axis: int, side: Interval) -> list[Inequality]:
 def _levels(starts: Sequence[Start], measures: Sequence[Polynomial]) -> Iterator[Inequality]:
     """Each measure's extremes over the starts. Where it moves one way only, runs never cross one of them."""
     for measure in measures:
-        if values := [own for start in starts if (own := start.region.range_of(measure))]:
+        if values := [start.region.range_of(measure) for start in starts]:
             lo, hi, _, _ = join(values)
             yield from (Inequality(measure, lo, True, False), Inequality(measure, hi, False, False))
 

@@ -11,6 +11,8 @@ from ltlcert.kernel.proof.data import Lead
 from ltlcert.kernel.rules.product import Start
 from ltlcert.search.task import Task
 
+_NARROW, _WIDE = 0.6, 1.5  # Of the width of all runs: enough of a gain to repay new cells, and too much blur.
+
 
 @dataclass
 class Origin:
@@ -32,16 +34,19 @@ class Origin:
         return closure(hull([tuple(sides), *(start.region.box for start in self.starts)]))
 
     @property
-    def drifting(self) -> tuple[int, ...]:
-        """The states whose range is still growing when the simulated runs end."""
-        import numpy as np
+    def drifting(self) -> list[int]:
+        """The continuous states whose range is still growing when the simulated runs end."""
+        return [axis for axis in self.task.behaviour.drifting if axis in self.task.continuous]
 
+    @property
+    def has_narrowed(self) -> bool:
+        """Whether the lead-in ends in a box that is much narrower than that of all runs, and nowhere wide."""
         behaviour = self.task.behaviour
-        states, scale = behaviour.states, behaviour.simulator.scale
-        early, whole = (
-            np.nan_to_num(np.abs(part)).max(axis=(0, 2)) for part in (states[: len(states) // 2], states)
-        )
-        return tuple(np.flatnonzero((whole > 1.5 * early) | (whole > 1e3 * scale)).tolist())
+        before, after = behaviour.box(), behaviour.box(self.lead.steps)
+        if before is None or after is None:
+            return False
+        shares = [float(a.radius / b.radius) for a, b in zip(self.around(after), before) if b.radius]
+        return bool(shares) and max(shares) < _WIDE and min(shares) < _NARROW
 
     def may_assume(self, box: Box) -> bool:
         """Whether "runs stay in the box" is worth stating: the simulated ones have settled inside it."""

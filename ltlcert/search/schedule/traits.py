@@ -11,19 +11,21 @@ _FEW_STATES = 3  # Halving every side of a cell makes 2ⁿ cells, which past thi
 
 
 class Traits(NamedTuple):
-    linear: bool
     switching: bool
     many_states: bool
     """Of those that vary continuously. A mode adds only a few cells."""
     bounded_horizon: bool
     """Whether a fixed number of steps settles the formula."""
 
+    @property
+    def suit_enclosures(self) -> bool:
+        """Whether enclosures are so much the best bet that cells and solvers should wait."""
+        return self.many_states or (self.bounded_horizon and not self.switching)
+
 
 def traits_of(task: Task) -> Traits:
-    system = task.system
-    switching = bool(system.tests)
-    linear = not switching and task.degree == 1 and len(system.constants) == len(system.nodes)
-    return Traits(linear, switching, len(task.continuous) > _FEW_STATES, _acyclic(task.replay.automaton))
+    many = len(task.continuous) > _FEW_STATES
+    return Traits(bool(task.system.tests), many, _acyclic(task.replay.automaton))
 
 
 def _acyclic(automaton: Automaton) -> bool:
