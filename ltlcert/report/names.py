@@ -20,6 +20,7 @@ from ltlcert.language.dyn import writer
 from ltlcert.language.dyn.numerals import exact
 
 _LONGEST_NAME = 48  # A node whose definition is longer is called by its place in the model.
+_DIGITS = 6
 _SPELLINGS = {"identity": "({})", "relu": "max({}, 0)", "saturate": "clip({}, -1, 1)"}
 
 
@@ -88,6 +89,16 @@ def variable_names(system: System) -> list[str]:
         seen[name] += 1
         names.append(name + f" #{seen[name]}" * (seen[name] > 1))
     return names
+
+
+def _definition_text(node: Node, names: Sequence[str], digits: int | None = None) -> str:
+    """The node's function applied to its argument."""
+    function, inner = node.function, writer.expression_text(node.argument, names, digits)
+    if function.name != "power":
+        return _SPELLINGS.get(function.name, function.name + "({})").format(inner)
+    if function.exponent == fmpq(1, 2):
+        return f"sqrt({inner})"
+    return f"{inner if inner.isidentifier() else f'({inner})'}^{writer.number_text(function.exponent)}"
 
 
 def place_text(system: System, node: int) -> str:
@@ -165,16 +176,10 @@ def _finite_text(condition: Condition, column: Column) -> str:
 
 
 def _node_name(node: Node, names: Sequence[str]) -> str:
-    function, argument = node.function, node.argument
+    argument = node.argument
     if isinstance(argument, Polynomial) and not argument.degree and node.text.isidentifier():
         return node.text
     size = sum(len(part.terms) if isinstance(part, Polynomial) else 1 for part in parts(argument))
-    inner = writer.expression_text(argument, names, 6) if size < _LONGEST_NAME else "…" * _LONGEST_NAME
-    if function.name != "power" or function.exponent == fmpq(1, 2):
-        spelling = _SPELLINGS.get(function.name, function.name.replace("power", "sqrt") + "({})")
-        name = spelling.format(inner)
-    else:
-        name = f"{inner if inner.isidentifier() else f'({inner})'}^{writer.number_text(function.exponent)}"
-    if len(name) <= _LONGEST_NAME:
+    if size < _LONGEST_NAME and len(name := _definition_text(node, names, _DIGITS)) <= _LONGEST_NAME:
         return name
-    return f"‹{(node.text or function.name)[:_LONGEST_NAME]}›"
+    return f"‹{(node.text or node.function.name)[:_LONGEST_NAME]}›"
