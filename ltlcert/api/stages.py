@@ -12,7 +12,9 @@ from flint import fmpq
 
 from ltlcert.api.function import Function
 from ltlcert.kernel.proof import data
-from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product
+from ltlcert.kernel.rules.letters import ANY_LETTER
+from ltlcert.kernel.rules.product import ANYWHERE, Product
+from ltlcert.report.facts import target_name
 from ltlcert.report.names import Column, condition_text, input_columns, state_columns
 from ltlcert.report.steps import Row
 from ltlcert.report.trace import Ending, Trace
@@ -25,7 +27,8 @@ if TYPE_CHECKING:
 class Cell:
     """The points of `box` that meet the `constraints`. Whether a face belongs to it is left out."""
 
-    box: Mapping[str, tuple[Fraction, Fraction]]
+    box: Mapping[str, tuple[Fraction | float, Fraction | float]]
+    """An end is a float only if it is infinite."""
     constraints: tuple[str, ...]
     labels: Mapping[str, bool]
     """Each label that is constant on the cell, with its truth."""
@@ -75,8 +78,8 @@ def cells_of(product: Product) -> list[Cell]:
     abstraction, cells = product.abstraction, []
     names, labels = abstraction.system.states, product.automaton.propositions
     for leaf in abstraction.partition.leaves():
-        region, (true, false) = abstraction.partition.region(leaf), abstraction.letter(leaf)
-        box = {name: (_fraction(side.lo), _fraction(side.hi)) for name, side in zip(names, region.box)}
+        region, (true, false) = abstraction.partition.region(leaf), abstraction.letter(leaf) or ANY_LETTER
+        box = {name: (_end(side.lo), _end(side.hi)) for name, side in zip(names, region.box)}
         letter = {name: bool(true >> bit & 1) for bit, name in enumerate(labels) if (true | false) >> bit & 1}
         cells.append(
             Cell(box, tuple(condition_text(c, abstraction.system) for c in region.constraints), letter)
@@ -85,11 +88,9 @@ def cells_of(product: Product) -> list[Cell]:
 
 
 def graph_of(product: Product) -> nx.DiGraph:
-    """A copy in which a node is (state, index of the cell), (sink, None) or ("exit", None)."""
+    """A copy in which a node is (state, index of the cell), or (sink, "exit" or "undefined", None)."""
     index = {leaf: number for number, leaf in enumerate(product.abstraction.partition.leaves())}
-    names = {
-        (q, c): ("exit" if q == EXIT else q, None if c == ANYWHERE else index[c]) for q, c in product.graph
-    }
+    names = {(q, c): (target_name(q), None if c == ANYWHERE else index[c]) for q, c in product.graph}
     initial, live = {node for node, _ in product.initial}, product.live()
     graph = nx.relabel_nodes(product.graph, names)
     for node, name in names.items():
@@ -102,7 +103,7 @@ def certificate_of(certificate: data.Certificate, margin: fmpq, states: tuple[st
     variables = {"T": (*states, *(f"{name}'" for name in states))}
     shape = certificate.shape
     return Certificate(
-        "exit" if certificate.target == EXIT else certificate.target,
+        target_name(certificate.target),
         str(shape.rule),
         str(shape.template),
         certificate.degree,
@@ -136,6 +137,10 @@ def _table(columns: Sequence[Column], rows: Sequence[Row]) -> Array:
 
     table = [column.numbers(row.values[column.variable] for row in rows) for column in columns]
     return np.array(table).reshape(len(columns), len(rows)).T
+
+
+def _end(value: fmpq) -> Fraction | float:
+    return _fraction(value) if isinstance(value, fmpq) else float(value)
 
 
 def _fraction(value: fmpq) -> Fraction:

@@ -53,7 +53,7 @@ def product_diagram(contents: Contents) -> Diagram:
     counts = f"Of the product's nodes, {reach}."
     key = f"{counts} Blue is kept; grey and dashed is pruned."
     if tally[Fate.DRIFTING]:
-        key += " No run can circle for ever among drifting nodes, as a state moves one way only there."
+        key += " No run can circle for ever among drifting nodes, as a quantity moves one way only there."
     if 0 < len(graph) <= _MOST_NODES and graph.number_of_edges() <= _MOST_NODE_EDGES:
         svg = _quotient_svg(contents, lambda node: node, _node_lines)
         return Diagram(svg, f"Each box is a node: an automaton state and a cell. {key}")
@@ -95,7 +95,7 @@ def _terminal_lines(state: int) -> list[str]:
 
 def _node_lines(contents: Contents, nodes: list[Node]) -> list[str]:
     ((state, cell),) = nodes
-    letter = shortened(contents.letter_text(contents.product.abstraction.letter(cell)), _LETTER_WIDTH)
+    letter = shortened(contents.letter_text(contents.letter(cell)), _LETTER_WIDTH)
     drifts = ["drifting"] if contents.fates[state, cell] is Fate.DRIFTING else []
     return [f"{state}, cell {contents.cells[cell]}", letter, *drifts]
 
@@ -104,7 +104,7 @@ def _group_lines(contents: Contents, nodes: list[Node]) -> list[str]:
     tallies: dict[str, Counter[str]] = defaultdict(Counter)
     texts = {letter: contents.letter_text(letter) for letter in contents.letters}
     for node in nodes:
-        text = texts[contents.product.abstraction.letter(node[1])]
+        text = texts[contents.letter(node[1])]
         row = text if text in tallies or len(tallies) < _MOST_LETTERS else "others"
         tallies[row][_WORDS.get(contents.fates[node], "pruned")] += 1
     rows = (

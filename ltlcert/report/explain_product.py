@@ -10,6 +10,7 @@ from operator import and_, or_
 from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.proof.data import Stage
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node
+from ltlcert.kernel.rules.stage import opened
 from ltlcert.language.dyn.writer import number_text, polynomial_text
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.facts import counted, target_text
@@ -30,7 +31,7 @@ _FEW_CELLS, _FEW_NODES = 16, 12
 _GROUNDS = {
     Fate.EXCLUDED: "the automaton can't get there from the start, whatever the dynamics",
     Fate.UNREACHED: "no chain of images leads there from the start",
-    Fate.DRIFTING: "on their accepting cycles {}, which can't go on for ever in a bounded box",
+    Fate.DRIFTING: "on their accepting cycles {}, towards a bound, which can't go on for ever",
     Fate.HARMLESS: "no path leads from them to an accepting cycle or sink that is left",
 }
 
@@ -45,6 +46,8 @@ def product_sections(contents: Contents, stage: Stage) -> Iterator[Section]:
 def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
     system, names = contents.claim.system, variable_names(contents.claim.system)
     invariants = [invariant for invariant in stage.invariants if invariant.barrier.degree]
+    equations = [invariant for invariant in invariants if invariant.equation]
+    invariants = [invariant for invariant in invariants if not invariant.equation]
     if stage.assumed:
         why = "That runs stay in it is assumed, and not shown."
     elif any(invariant.confining for invariant in stage.invariants):
@@ -59,8 +62,11 @@ def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
             "Runs stay in it while the automaton is undecided: each cell that they reach has its image "
             "inside."
         )
-    yield f"The proof works within a bounded box. {why}"
-    yield [short_box_text(stage.box, contents.claim)]
+    yield f"The proof works within a {'box with endless sides' if stage.endless else 'bounded box'}. {why}"
+    yield [short_box_text(opened(stage.box, stage.endless), contents.claim)]
+    if equations:
+        yield "These equations hold at the start, and every branch of the update keeps them."
+        yield some_of([shortened(f"{polynomial_text(e.barrier, names, DIGITS)} == 0") for e in equations])
     if invariants:
         yield (
             "Each invariant B has B(x) <= 0 at the start and B(x) >= γ·B(f(x)) on every step, so B stays "
@@ -88,14 +94,14 @@ def _letters(contents: Contents) -> Iterator[Block]:
         rows = [("cell", "letter", "region")]
         for cell, number in contents.cells.items():
             letter, region = (
-                contents.letter_text(abstraction.letter(cell)),
+                contents.letter_text(contents.letter(cell)),
                 abstraction.partition.region(cell),
             )
             rows.append((str(number), shortened(letter, 50), rounded_region(region, contents.claim)))
     else:
         rows, boxes = [("cells", "letter", "all within")], defaultdict(list)
         for cell in contents.cells:
-            boxes[abstraction.letter(cell)].append(abstraction.partition.region(cell).box)
+            boxes[contents.letter(cell)].append(abstraction.partition.region(cell).box)
         for cube, count in contents.letters.most_common():
             around = rounded_box(hull(boxes[cube]), contents.claim)
             rows.append((f"{count:,}", shortened(contents.letter_text(cube), 50), around))
@@ -129,6 +135,10 @@ def _pruning(contents: Contents, stage: Stage) -> Iterator[Block]:
             f"c'. That leaves {counted(len(product.graph), 'node')} within reach, and "
             f"{counted(product.edge_count, 'edge')}."
         )
+        if stage.measures:
+            names = contents.claim.system.states
+            yield "A box forgets how the states hang together, so each image also bounds these measures."
+            yield some_of([shortened(polynomial_text(m, names, DIGITS)) for m in stage.measures], 4)
         if len(contents.cells) <= _FEW_CELLS:
             yield _images(contents)
     else:
@@ -144,15 +154,19 @@ def _pruning(contents: Contents, stage: Stage) -> Iterator[Block]:
 
 
 def _drifts(contents: Contents) -> str:
-    """For each accepting component that was dropped, the first state that moves one way only in it."""
-    moves = set()
+    """For each accepting component that was dropped, the first state or measure that moves one way only in it."""
+    names, moves = contents.claim.system.states, set()
+    measures = contents.product.abstraction.measures
+    quantities = [*names, *(shortened(polynomial_text(m, names, DIGITS), 60) for m in measures)]
     for component in contents.drifting:
         drifts = [contents.product.abstraction.drift(cell) for _, cell in component]
         bits = reduce(and_, (drift.weak for drift in drifts)) & reduce(
             or_, (drift.strict for drift in drifts)
         )
         axis, falls = divmod((bits & -bits).bit_length() - 1, 2)
-        moves.add(f"{contents.claim.system.states[axis]} keeps {'falling' if falls else 'rising'}")
+        moves.add(
+            f"{quantities[axis]} keeps {'falling' if falls else 'rising'}" if bits else "a state keeps moving"
+        )
     return " or ".join(some_of(sorted(moves), 4))
 
 

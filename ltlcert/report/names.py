@@ -16,6 +16,7 @@ from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.claim.notation import Finite
 from ltlcert.kernel.claim.system import Node, System
+from ltlcert.kernel.rules.cone import cone, sources
 from ltlcert.language.dyn import writer
 from ltlcert.language.dyn.numerals import exact
 
@@ -109,15 +110,7 @@ def place_text(system: System, node: int) -> str:
 
 def states_read(system: System, polynomial: Polynomial) -> set[int]:
     """The states that a polynomial depends on, directly or through nodes."""
-    found, stack = set(), list(polynomial.variables)
-    while stack:
-        if (v := stack.pop()) not in found:
-            found.add(v)
-            if v >= system.first_node:
-                for part in parts(system.nodes[v - system.first_node].argument):
-                    forms = [part] if isinstance(part, Polynomial) else [i.form for i in inequalities(part)]
-                    stack += (u for form in forms for u in form.variables)
-    return {v for v in found if v < system.dimension}
+    return {v for v in sources(system, polynomial.variables) if v < system.dimension}
 
 
 def telling_axes(claim: Claim) -> list[int]:
@@ -130,6 +123,12 @@ def telling_axes(claim: Claim) -> list[int]:
             uses[axis] += count / len(read)
     fixed = system.notation.parameters
     return sorted(range(system.dimension), key=lambda axis: (-uses[axis], system.states[axis] in fixed))
+
+
+def relevant_axes(claim: Claim) -> list[int]:
+    """As `telling_axes`, without the states that no label depends on. A proof may ignore those."""
+    needed = cone(claim)
+    return [axis for axis in telling_axes(claim) if axis in needed]
 
 
 def condition_text(condition: Condition, system: System, digits: int | None = None) -> str:

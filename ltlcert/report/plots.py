@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure, SubFigure
@@ -15,7 +16,7 @@ from ltlcert.kernel.rules.shape import Component, Rule, Template
 from ltlcert.report.canvas import ALARM, PROOF, Panel, sheet_of
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.facts import counted, target_text
-from ltlcert.report.names import columns
+from ltlcert.report.names import columns, relevant_axes
 from ltlcert.report.plane import Plane
 from ltlcert.report.scene import Scene, scene_of
 from ltlcert.report.steps import Row, follow
@@ -47,6 +48,7 @@ def panels_of(contents: Contents) -> list[Panel]:
     outcome, trace, stage = contents.outcome, contents.trace, contents.stage
     standing = None if outcome.proof else outcome.journal.standing
     box = stage.box if stage else standing.box if standing else None
+    needed = set(relevant_axes(contents.claim))
     name = (
         "counterexample" if outcome.proof else "undefined run" if trace and trace.undefined else "suspect run"
     )
@@ -58,13 +60,16 @@ def panels_of(contents: Contents) -> list[Panel]:
         caption = "Dashed lines are the labels' thresholds. Sample runs illustrate, and prove nothing."
         timeline = time_panel(scene, "What the formula reads, over time", caption, None, contents.envelope)
     proof = []
-    if stage:
-        inside = scene.around([stage.box])
+    relevant = replace(
+        scene, axes=[axis for axis in scene.axes if axis in needed] or relevant_axes(contents.claim)
+    )
+    if stage and relevant.axes:
+        inside = relevant.around([stage.box])
         proof += [*_polynomial_panels(contents, inside), _cells_panel(contents, inside)]
-    if not trace and len(scene.axes) == 2 and any(s.step and s.boxes for s in contents.lead_in):
-        proof.append(_enclosures_panel(contents, scene))
-    if standing and standing.obstacles and not (trace and trace.undefined):
-        proof.append(_obstacles_panel(contents, scene))
+    if not trace and len(relevant.axes) == 2 and any(s.step and s.boxes for s in contents.lead_in):
+        proof.append(_enclosures_panel(contents, relevant))
+    if standing and standing.obstacles and relevant.axes and not (trace and trace.undefined):
+        proof.append(_obstacles_panel(contents, relevant))
     if len(scene.axes) == 1:
         return [timeline, *proof]
     if contents.claim.system.dimension > 2:  # A projection hides much.
@@ -99,7 +104,8 @@ def _runs_panel(scene: Scene) -> Panel:
     def paint(plane: Plane) -> None:
         plane.labels()
         plane.initial_set()
-        plane.working_box()
+        if set(relevant_axes(scene.claim)).issuperset(scene.axes[:2]):
+            plane.working_box()
         plane.runs()
 
     names = scene.claim.system.states
@@ -115,7 +121,9 @@ def _polynomial_panels(contents: Contents, scene: Scene) -> Iterator[Panel]:
     for certificate in contents.stage.certificates[:_MOST_CERTIFICATES]:
         title = f"The certificate for {target_text(certificate.target, contents.automaton)}"
         yield _levels_panel(scene, title, *_functions(certificate, scene.claim.system.dimension))
-    for invariant in [i for i in contents.stage.invariants if i.barrier.degree][:_MOST_INVARIANTS]:
+    for invariant in [i for i in contents.stage.invariants if i.barrier.degree and not i.equation][
+        :_MOST_INVARIANTS
+    ]:
         caption = "Runs stay where B ≤ 0" + (
             ", which keeps them in the working box." if invariant.confining else "."
         )
@@ -134,11 +142,12 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
         (c for c in certificate.components if c.name in "TUB"), key=lambda c: c.state not in entering
     )
     found = {name: certificate.components[name] for name in names}
+    indices = _INDICES + " Each is used only at the place in its brackets." * bool(shape.index)
     if shape.is_barrier:
         claim = "Every run stays where some B ≤ 0, and the target is entered only where all B > 0."
         if not shape.forward:
             claim = f"U ≥ 0{some} wherever the target can still be reached, and U < 0 at the start."
-        return f"{claim} {_INDICES}", {_symbol(name): p for name, p in found.items()}
+        return f"{claim} {indices}", {_symbol(name): p for name, p in found.items()}
     middle = [side.middle for side in flow.arrivals or ()]
     if shape.template is Template.COUPLED:
         arguments = [*variables(0, n), *map(Polynomial.constant, middle)]
@@ -147,12 +156,13 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
         rank_there = sum(p(middle) for name, p in certificate.components.items() if name.name == "R")
         found = {name._replace(name="T"): p - rank_there for name, p in found.items()}
     claim = f"T(x, y) ≥ 0{some} wherever a run can go from x to the target at y. Here y is the centre of Y."
-    return f"{claim} {_INDICES}", {_symbol(name): p for name, p in found.items()}
+    return f"{claim} {indices}", {_symbol(name): p for name, p in found.items()}
 
 
 def _symbol(component: Component) -> str:
     level = "".join("₀₁₂₃₄₅₆₇₈₉"[int(digit)] for digit in str(component.level))
-    return component.name + level + "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(component.state))
+    state = "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(component.state))
+    return component.name + level + state + f"[{','.join(map(str, component.place))}]" * bool(component.place)
 
 
 def _levels_panel(scene: Scene, title: str, caption: str, functions: dict[str, Polynomial]) -> Panel:

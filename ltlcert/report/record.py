@@ -10,9 +10,10 @@ from flint import fmpq
 from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.system import System
-from ltlcert.kernel.proof.data import Verdict
-from ltlcert.kernel.rules.product import EXIT
-from ltlcert.report.facts import assumptions
+from ltlcert.kernel.proof.data import Claim, Verdict
+from ltlcert.kernel.rules.cone import cone
+from ltlcert.kernel.rules.stage import opened
+from ltlcert.report.facts import assumptions, target_name
 from ltlcert.report.names import Column, input_columns, place_text, state_columns
 from ltlcert.report.summary import facts_of, suggestions
 from ltlcert.report.trace import Ending, Trace, trace_of
@@ -38,7 +39,7 @@ def record_of(outcome: Outcome) -> Record:
         "reasons": [f"{topic}: {sentence}" for topic, sentence in facts_of(outcome)],
         "automaton": outcome.automaton
         and {"states": outcome.automaton.size, "translator": outcome.translator},
-        "working_box": stage and _box(claim.system.states, stage.box),
+        "working_box": stage and _box(claim, opened(stage.box, stage.endless)),
         "product": stage
         and findings
         and {key: getattr(findings, key) for key in ("cells", "nodes", "edges", "live")},
@@ -57,7 +58,7 @@ def _certificates(outcome: Outcome) -> list[Record]:
             "degree": certificate.degree,
             "k": certificate.shape.k,
             "forward": certificate.shape.forward,
-            "target": _target(certificate.target),
+            "target": target_name(certificate.target),
             "gammas": [str(gamma) for gamma in sorted(set(certificate.gammas))],
             "margin": float(margin),
         }
@@ -81,13 +82,14 @@ def _run(system: System, trace: Trace) -> Record:
 
 
 def _unknown(outcome: Outcome, trace: Trace | None, run: Record | None) -> Record:
-    journal, names = outcome.journal, outcome.claim.system.states
+    journal = outcome.journal
     obstacles = journal.standing.obstacles if journal.standing else ()
     best, undefined = journal.closest_failure, _undefined(trace, run)
     return {
         "timed_out": outcome.timed_out,
         "blocked": [
-            {"target": _target(o.target), "cells": o.cells, "box": _box(names, o.box)} for o in obstacles
+            {"target": target_name(o.target), "cells": o.cells, "box": _box(outcome.claim, o.box)}
+            for o in obstacles
         ],
         "attempts": len(journal.trials),
         "best_margin": best.margin if best else None,
@@ -111,15 +113,22 @@ def _undefined(trace: Trace | None, run: Record | None) -> Record | None:
     }
 
 
-def _target(target: int) -> int | str:
-    return "exit" if target == EXIT else target
-
-
 def _named(columns: Sequence[Column], values: Sequence[fmpq]) -> dict[str, str]:
     """Exact numbers, or the names of a mode's or a finite input's values."""
     words = (column.word(value) or "" for column, value in zip(columns, values))
     return {c.name: w if w.isidentifier() else str(c.number(v)) for c, w, v in zip(columns, words, values)}
 
 
-def _box(names: Sequence[str], box: Box) -> dict[str, list[str]]:
-    return {name: [str(side.lo), str(side.hi)] for name, side in zip(names, box)}
+def _end(value: fmpq) -> str:
+    return str(value if isinstance(value, fmpq) else float(value))
+
+
+def _box(claim: Claim, box: Box) -> dict[str, list[str]]:
+    """A state that no label depends on has no bound, as the search may have ignored it."""
+    needed = cone(claim)
+    return {
+        column.name: [_end(end) for end in box[column.variable][:2]]
+        if column.variable in needed
+        else ["-inf", "inf"]
+        for column in state_columns(claim.system)
+    }

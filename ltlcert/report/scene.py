@@ -62,7 +62,8 @@ class Scene:
 
     def around(self, boxes: Sequence[Box]) -> Scene:
         """The scene with its window fitted to the boxes."""
-        ends = np.array([(float(side.lo), float(side.hi)) for side in hull(boxes)]).clip(-LARGEST, LARGEST)
+        ends = np.array([(float(side.lo), float(side.hi)) for side in hull(boxes)])
+        ends = np.where(np.isfinite(ends), ends, self.window).clip(-LARGEST, LARGEST)
         near = marks(self.claim)
         return replace(self, window=np.array([stretch(e, near[v]) for v, e in enumerate(ends)]))
 

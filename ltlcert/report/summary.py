@@ -7,13 +7,14 @@ from collections.abc import Iterator
 
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.data import Verdict
-from ltlcert.kernel.rules.product import EXIT
+from ltlcert.kernel.rules.product import EXIT, UNDEFINED
 from ltlcert.report.facts import Fact, assumptions, counted, reasons, shape_text, target_text
 from ltlcert.report.wording import short_box_text
 from ltlcert.search.certify.solvers.outcome import Status
 from ltlcert.search.options import Method
 from ltlcert.search.outcome import Outcome
 
+_MOST_NOTES = 5
 _NO_MARGIN = "0 to within the solver's accuracy, so no shape came near"
 
 
@@ -98,7 +99,7 @@ def _obstacles(outcome: Outcome) -> Iterator[Fact]:
         box, cells, obstacles = journal.standing
         yield "working box", f"{short_box_text(box, claim)}, in {counted(cells, 'cell')}"
         for target, count, around in obstacles:
-            verb = "is possible from" if target == EXIT else "stays live on"
+            verb = "is possible from" if target in (EXIT, UNDEFINED) else "stays live on"
             where = f"{counted(count, 'cell')} within {short_box_text(around, claim)}"
             yield "blocked", f"{target_text(target, outcome.automaton)} {verb} {where}"
     if journal.trials:
@@ -116,4 +117,4 @@ def _obstacles(outcome: Outcome) -> Iterator[Fact]:
         )
     details = {t.status: t.detail for t in journal.trials if t.detail and t.status is not Status.FOUND}
     yield from (("note", f"{status}: {detail}") for status, detail in details.items())
-    yield from (("note", note) for note in journal.notes[:5])
+    yield from (("note", note) for note in journal.notes[:_MOST_NOTES])

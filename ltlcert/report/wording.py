@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.errors import printable
 from ltlcert.language.dyn.writer import box_text, number_text
-from ltlcert.report.names import Column, choice_text, columns, condition_text, telling_axes
+from ltlcert.report.names import Column, choice_text, columns, condition_text, relevant_axes
 
 Block = str | list[str]
 
@@ -34,11 +34,11 @@ def some_of(lines: Sequence[str], most: int = 12) -> list[str]:
     )
 
 
-def short_box_text(box: Box, claim: Claim, ignored: Collection[int] = ()) -> str:
+def short_box_text(box: Box, claim: Claim) -> str:
     """The box as a condition, cut short if it has many sides. A long number is rounded outward."""
-    axes, every = [axis for axis in telling_axes(claim) if axis not in ignored], columns(claim.system)
+    axes, every = relevant_axes(claim), columns(claim.system)
     if len(axes) > _MOST_SIDES and len({box[axis] for axis in axes}) == 1:
-        return box_text((_outward(box[axes[0]]),), ["every state"])
+        return _side_text(Column("every state", 0), _outward(box[axes[0]]), None)
     shown = axes if len(axes) <= _MOST_SIDES else axes[:_SIDES_IN_A_ROW]
     sides = [_side_text(every[axis], _outward(box[axis]), None) for axis in sorted(shown)]
     return " and ".join(sides + [f"{len(axes) - len(shown)} more"] * (shown != axes)) or "true"
@@ -48,9 +48,10 @@ def rounded_box(box: Box, claim: Claim) -> str:
     """The most telling sides, to a few digits. A side that these can't tell from a point shows as one."""
     if not box:
         return ""
-    every, shown = columns(claim.system), sorted(telling_axes(claim)[:_SIDES_IN_A_ROW])
+    every, axes = columns(claim.system), relevant_axes(claim)
+    shown = sorted(axes[:_SIDES_IN_A_ROW])
     sides = [_side_text(every[axis], box[axis], DIGITS) for axis in shown]
-    return ", ".join(sides) + ", …" * (len(every) > _SIDES_IN_A_ROW)
+    return ", ".join(sides) + ", …" * (len(axes) > _SIDES_IN_A_ROW)
 
 
 def rounded_region(region: Region, claim: Claim) -> str:
@@ -61,6 +62,11 @@ def rounded_region(region: Region, claim: Claim) -> str:
 def _side_text(column: Column, side: Interval, digits: int | None) -> str:
     if column.finite and (words := column.words_in(side)):
         return choice_text(column, words)
+    if not side.bounded:
+        lo, hi = (number_text(end, digits) if isinstance(end, fmpq) else "" for end in side[:2])
+        if lo:
+            return f"{column.name} {'>' if side.lo_open else '>='} {lo}"
+        return f"{column.name} {'<' if side.hi_open else '<='} {hi}" if hi else f"any {column.name}"
     if digits and (lo := number_text(side.lo, digits)) == number_text(side.hi, digits):
         return f"{column.name} {'=' if side.lo == side.hi and lo == number_text(side.lo) else '≈'} {lo}"
     return box_text((side,), [column.name], digits)
@@ -68,7 +74,7 @@ def _side_text(column: Column, side: Interval, digits: int | None) -> str:
 
 def _outward(side: Interval) -> Interval:
     def end(value: fmpq, rounding: str) -> fmpq:
-        if len(number_text(value)) <= _LONGEST_NUMBER:
+        if not isinstance(value, fmpq) or len(number_text(value)) <= _LONGEST_NUMBER:
             return value
         rounded = Context(DIGITS, rounding).divide(Decimal(int(value.p)), Decimal(int(value.q)))
         return fmpq(*rounded.as_integer_ratio())
