@@ -11,19 +11,19 @@ from typing import NamedTuple
 import networkx as nx
 
 from ltlcert.geometry.bounding import initial_regions
+from ltlcert.kernel.arithmetic.infinity import INFINITY
+from ltlcert.kernel.arithmetic.interval import Box, Interval
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube
 from ltlcert.kernel.proof.checker import bad_words, product_of
 from ltlcert.kernel.rules.lead import Escape, Lead, Loop
 from ltlcert.kernel.rules.letters import ANY_LETTER
-from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node, Product
+from ltlcert.kernel.rules.product import ANYWHERE, Node, Product
 from ltlcert.kernel.rules.replay import Replay
 from ltlcert.report.trace import Trace, trace_of
 from ltlcert.search.enclose.envelope import Snapshot, Summary, envelope, summary
 from ltlcert.search.enclose.witness import Witness
 from ltlcert.search.outcome import Outcome
-
-_SNAPSHOTS = 100
 
 
 class Fate(StrEnum):
@@ -34,18 +34,10 @@ class Fate(StrEnum):
     UNREACHED = "unreached"
     """No chain of the cells' images leads to it."""
     DRIFTING = "drifting"
-    """Its accepting cycles were dropped, as a state moves one way only along them."""
+    """Its accepting cycles were dropped, as a quantity moves one way only along them."""
     HARMLESS = "harmless"
     """It leads to no target."""
     KEPT = "kept"
-
-
-class Envelope(NamedTuple):
-    """Proved bounds on some expressions: for each of the `steps`, the ends of each expression's range."""
-
-    steps: list[int]
-    sides: list[list[tuple[float, float]]]
-    meaning: str
 
 
 class Unpruned(NamedTuple):
@@ -60,12 +52,9 @@ class Contents:
     """Each part is built when it is first asked for."""
 
     def __init__(self, outcome: Outcome) -> None:
-        self.outcome, self.claim, self.proof, self.stage = (
-            outcome,
-            outcome.claim,
-            outcome.proof,
-            outcome.stage,
-        )
+        self.outcome, self.claim = outcome, outcome.claim
+        self.proof, self.stage = outcome.proof, outcome.stage
+        self._snapshots: tuple[Sequence[Polynomial], list[Snapshot]] | None = None
 
     @cached_property
     def automaton(self) -> Automaton | None:
@@ -83,13 +72,13 @@ class Contents:
     @property
     def lead_in(self) -> list[Snapshot]:
         """The first steps of the lead-in, a selection of the others, and the step that follows it."""
-        return [s for s in self._followed if s.step <= self.course.steps]
+        return [s for s in self.snapshots() if s.step <= self.course.steps]
 
     @property
     def circuit(self) -> list[Snapshot]:
         """One turn of the proof's loop, if it has one. The automaton's states are those at its start."""
         return [
-            s for s in self._followed if s.step >= self.course.steps and isinstance(self.course.loop, Loop)
+            s for s in self.snapshots() if s.step >= self.course.steps and isinstance(self.course.loop, Loop)
         ]
 
     @cached_property
@@ -97,14 +86,25 @@ class Contents:
         return summary(self.proof.lead if self.proof else Lead())
 
     @cached_property
-    def flight(self) -> list[Cube]:
+    def escape_letters(self) -> list[Cube]:
         """The letters of one turn of the proof's unbounded box, if it has one."""
         if not (self.proof and isinstance(self.course.loop, Escape)):
             return []
         return self._replay.turn(self.course.loop, self.course.steps, self.proof.lead.bits)
 
-    def envelope(self, forms: Sequence[Polynomial], steps: int) -> Envelope | None:
-        return None
+    @property
+    def escape_box(self) -> Box:
+        assert isinstance(self.course.loop, Escape)
+        return tuple(
+            Interval(-INFINITY if lo is None else lo, INFINITY if hi is None else hi)
+            for lo, hi in self.course.loop.box.sides
+        )
+
+    def snapshots(self, forms: Sequence[Polynomial] = ()) -> list[Snapshot]:
+        """The enclosures, with bounds on the forms. They are followed again only for new forms."""
+        if self.proof and (self._snapshots is None or (forms and forms != self._snapshots[0])):
+            self._snapshots = forms, envelope(self._replay, self.proof.lead, forms)
+        return self._snapshots[1] if self._snapshots else []
 
     @cached_property
     def product(self) -> Product:
@@ -120,7 +120,7 @@ class Contents:
     @cached_property
     def unpruned(self) -> Unpruned:
         """The product if every cell followed every cell, with the exit left aside. It is only counted."""
-        automaton, letter = self.product.automaton, self.product.abstraction.letter
+        automaton, letter = self.product.automaton, self.letter
         starts = [(q, letter(cell)) for q, cell in self.starts if cell != ANYWHERE]
         stack, entered = [target for start in starts for target in automaton.possible(*start)], set()
         while stack:
@@ -172,7 +172,11 @@ class Contents:
     @cached_property
     def letters(self) -> Counter[Cube]:
         """The number of cells with each letter."""
-        return Counter(map(self.product.abstraction.letter, self.cells))
+        return Counter(map(self.letter, self.cells))
+
+    def letter(self, cell: int) -> Cube:
+        """Nothing is known of a cell on which a label may be undefined."""
+        return self.product.abstraction.letter(cell) or ANY_LETTER
 
     def letter_text(self, letter: Cube) -> str:
         assert self.automaton is not None
@@ -180,7 +184,7 @@ class Contents:
 
     def cells_of(self, state: int) -> Collection[int]:
         """An accepting sink is one node, and so is the exit."""
-        return (ANYWHERE,) if state == EXIT or state in self.product.automaton.sinks else self.cells
+        return (ANYWHERE,) if self.product.is_terminal(state) else self.cells
 
     @cached_property
     def _live(self) -> set[Node]:
@@ -193,7 +197,3 @@ class Contents:
         kind = Witness if run and not self.stage else Replay
         initial = () if run else initial_regions(self.proof.argued.system)
         return kind(self.proof.argued.system, labels, initial, run, self.automaton)
-
-    @cached_property
-    def _followed(self) -> list[Snapshot]:
-        return envelope(self._replay, self.proof.lead) if self.proof else []

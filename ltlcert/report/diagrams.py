@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from ltlcert.kernel.claim.automaton import Automaton
-from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node
+from ltlcert.kernel.rules.product import ANYWHERE, EXIT, UNDEFINED, Node
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.drawing import Arrow, Vertex, graph_svg, sentence_svg
 from ltlcert.report.facts import counted, reach_text
@@ -46,10 +46,8 @@ def product_diagram(contents: Contents) -> Diagram:
         contents.product.automaton,
         Counter(contents.fates.values()),
     )
-    leaves = (EXIT, ANYWHERE) in graph
-    reach = reach_text(
-        len(graph) - leaves, tally[Fate.KEPT] - (contents.fates.get((EXIT, ANYWHERE)) is Fate.KEPT)
-    )
+    fates = [fate for (state, _), fate in contents.fates.items() if state not in (EXIT, UNDEFINED)]
+    reach = reach_text(len(fates), fates.count(Fate.KEPT))
     counts = f"Of the product's nodes, {reach}."
     key = f"{counts} Blue is kept; grey and dashed is pruned."
     if tally[Fate.DRIFTING]:
@@ -90,6 +88,8 @@ def _quotient_svg(
 
 
 def _terminal_lines(state: int) -> list[str]:
+    if state == UNDEFINED:
+        return ["undefined", "step"]
     return ["leaves the", "working box"] if state == EXIT else [f"sink {state}", "any cell"]
 
 

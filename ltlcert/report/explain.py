@@ -5,24 +5,22 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 
-from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.formula import negate, quoted
 from ltlcert.kernel.errors import printable
 from ltlcert.kernel.proof.data import Claim, Verdict
-from ltlcert.kernel.rules.lead import Escape
-from ltlcert.language.dyn.writer import model_text, number_text
+from ltlcert.language.dyn.writer import model_text
 from ltlcert.language.hoa.render import to_text
 from ltlcert.report.contents import Contents
 from ltlcert.report.explain_certificate import certificate_section
+from ltlcert.report.explain_enclosures import enclosure_conclusion, enclosure_sections
 from ltlcert.report.explain_product import product_sections
-from ltlcert.report.facts import assumptions, counted, target_text
+from ltlcert.report.facts import assumptions, ignored_text, target_text
 from ltlcert.report.names import condition_text
 from ltlcert.report.summary import facts_of
 from ltlcert.report.text import MOST_COLUMNS, excerpt, headline, table_lines, trace_facts
 from ltlcert.report.trace import Trace
-from ltlcert.report.wording import Block, Section, aligned, rounded_box, shortened, some_of
-from ltlcert.search.enclose.envelope import Snapshot
+from ltlcert.report.wording import Block, Section, aligned, shortened, some_of
 from ltlcert.search.outcome import Outcome
 
 _WIDTH, _INDENT = 96, "   "
@@ -47,19 +45,12 @@ def explanation(outcome: Outcome) -> str:
 
 def sections_of(contents: Contents) -> Iterator[Section]:
     proof, stage, automaton = contents.proof, contents.stage, contents.automaton
-    yield Section("The question", list(_question(contents.claim)))
+    yield Section("The question", list(_question(contents)))
     if proof and contents.trace:
         yield Section("A run that looks bad", list(_run(contents.claim, contents.trace)))
     if automaton is not None:
         yield Section("The automaton", list(_automaton(contents, automaton)))
-    if proof and (proof.lead.steps or (not stage and contents.lead_in)):
-        yield Section("Enclosures, step by step", list(_lead_in(contents)))
-    if contents.circuit:
-        yield Section("A set that returns into itself", list(_loop(contents)))
-    if isinstance(contents.course.loop, Escape):
-        yield Section(
-            "An unbounded box that returns into itself", list(_escape(contents, contents.course.loop))
-        )
+    yield from enclosure_sections(contents)
     if stage:
         yield from product_sections(contents, stage)
         for index in range(min(len(stage.certificates), _MOST_CERTIFICATES)):
@@ -70,12 +61,15 @@ def sections_of(contents: Contents) -> Iterator[Section]:
         yield Section("Why the verdict is `unknown`", list(_no_conclusion(contents)))
 
 
-def _question(claim: Claim) -> Iterator[Block]:
-    system = claim.system
+def _question(contents: Contents) -> Iterator[Block]:
+    claim, system = contents.claim, contents.claim.system
     inputs = ", with any inputs in their ranges at each step" * bool(system.inputs)
     yield f"A run starts anywhere in the initial set, and then follows the updates for ever{inputs}."
     lines = [shortened(line) for line in model_text(system, {}).splitlines() if not line.startswith("state ")]
     yield some_of(lines[: len(system.inputs)], 4) + some_of(lines[len(system.inputs) :], 8)
+    yield from (f"{remark[:1].upper()}{remark[1:].rstrip('.')}." for remark in system.notation.remarks)
+    if contents.proof and contents.proof.ignored:
+        yield f"The proof ignores {ignored_text(contents.proof)}."
     if claim.labels:
         yield "The labels that hold in a state make its letter, so each run spells an infinite word."
         meanings = [(quoted(name), "means", condition_text(c, system)) for name, c in claim.labels.items()]
@@ -122,92 +116,10 @@ def _automaton(contents: Contents, automaton: Automaton) -> Iterator[Block]:
     )
 
 
-def _lead_in(contents: Contents) -> Iterator[Block]:
-    assert contents.proof is not None
-    lead, certain = contents.proof.lead, contents.proof.run and not contents.stage
-    if not lead.steps:
-        yield "No step has to be followed singly. This is how things stand at the start."
-        yield _snapshot_table(contents, contents.lead_in, with_states=True)
-        return
-    if contents.proof.run:
-        what = f"the run's state, rounded outward to {lead.bits} binary places"
-    else:
-        what = (
-            "the states of all runs"
-            + f", for each of {contents.course.parts} parts of the initial set"
-            * bool(contents.course.parts > 1)
-        )
-    yield (
-        f"For {counted(lead.steps, 'step')}, the checker keeps a {'zonotope' if lead.generators else 'box'} "
-        f"around {what}. It reads the letter off each, and notes the states that the automaton "
-        f"{'surely can' if certain else 'might'} be in before it reads that letter."
-    )
-    yield _snapshot_table(contents, contents.lead_in, with_states=True)
-    if contents.stage:
-        yield f"The product graph takes over at step {lead.steps}, and starts from the last row."
-
-
-def _loop(contents: Contents) -> Iterator[Block]:
-    yield (
-        f"The last enclosure is widened a little. After {counted(len(contents.circuit), 'step')}, its image "
-        "lies inside it again. By induction, what follows goes round these sets for ever, and reads their "
-        "letters."
-    )
-    yield _snapshot_table(contents, contents.circuit, with_states=False)
-
-
-def _escape(contents: Contents, escape: Escape) -> Iterator[Block]:
-    yield (
-        f"The last enclosure lies in this unbounded box. After {counted(escape.period, 'step')}, its image "
-        "lies inside it again. By induction, what follows repeats these steps' letters for ever."
-    )
-    sides = [
-        f"{'-∞ <' if lo is None else number_text(lo, 6) + ' <='} {name} "
-        f"{'< ∞' if hi is None else '<= ' + number_text(hi, 6)}"
-        for name, (lo, hi) in zip(contents.claim.system.states, escape.box.sides)
-    ]
-    letters = [shortened(contents.letter_text(letter), 40) for letter in contents.flight]
-    yield [*some_of(sides, 6), f"letters: {', then '.join(some_of(letters, 6))}"]
-
-
-def _snapshot_table(contents: Contents, snapshots: list[Snapshot], with_states: bool) -> list[str]:
-    rows = [["step", "automaton", "letter", "within"]]
-    for step, boxes, letters, states, _ in snapshots:
-        rows.append(
-            [
-                str(step),
-                shortened(", ".join(map(str, states)), 20) or "stuck",
-                shortened(" or ".join(map(contents.letter_text, letters)), 40),
-                rounded_box(hull(boxes), contents.claim),
-            ]
-        )
-    if len(rows) > 11:
-        rows[6:-4] = [["…", "", "", ""]]
-    return aligned([row if with_states else [row[0], *row[2:]] for row in rows])
-
-
 def _conclusion(contents: Contents) -> Iterator[Block]:
     proof, stage = contents.proof, contents.stage
     assert proof is not None
-    if stage:
-        yield _stage_conclusion(contents)
-    elif proof.run:
-        rest = (
-            "those letters repeated for ever"
-            if proof.tail or contents.course.loop
-            else "whatever letters follow"
-        )
-        yield f"From the states in the last row of the enclosures, the automaton accepts {rest}."
-    elif proof.tail or contents.course.loop:
-        yield (
-            "On those letters, repeated for ever, the automaton can't visit an accepting state infinitely "
-            "often."
-        )
-    else:
-        yield (
-            f"From step {proof.lead.steps} on, the automaton has no way left to accept, whatever letters "
-            "follow."
-        )
+    yield _stage_conclusion(contents) if stage else enclosure_conclusion(contents)
     if proof.verdict is Verdict.VIOLATED:
         word = "is not among the good ones" if stage else "is bad"
         yield f"So the word of this run {word}, and the requirement is violated."
@@ -218,8 +130,8 @@ def _conclusion(contents: Contents) -> Iterator[Block]:
     else:
         yield "So no run spells a bad word, and the requirement holds."
     yield (
-        "The checker has confirmed each step in exact rational arithmetic. The numbers shown here are "
-        "rounded."
+        "The checker has confirmed each step, in exact fractions or in intervals that are rounded outward. "
+        "The numbers shown here are rounded."
     )
     yield from (f"Warning: {warning}" for warning in contents.outcome.warnings)
 
@@ -239,7 +151,10 @@ def _stage_conclusion(contents: Contents) -> str:
 
 def _no_conclusion(contents: Contents) -> Iterator[Block]:
     yield (
-        "The search found neither a proof nor a counterexample that the checker accepts. This is how far "
+        "A run leaves the domain of a function while the requirement is still open. It has no word, so the "
+        "requirement can't be said to hold."
+        if contents.outcome.undefined
+        else "The search found neither a proof nor a counterexample that the checker accepts. This is how far "
         "it got."
     )
     yield aligned(list(facts_of(contents.outcome)))

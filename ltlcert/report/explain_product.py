@@ -165,7 +165,7 @@ def _drifts(contents: Contents) -> str:
         )
         axis, falls = divmod((bits & -bits).bit_length() - 1, 2)
         moves.add(
-            f"{quantities[axis]} keeps {'falling' if falls else 'rising'}" if bits else "a state keeps moving"
+            f"{quantities[axis]} keeps {'falling' if falls else 'rising'}" if bits else "some state drifts"
         )
     return " or ".join(some_of(sorted(moves), 4))
 

@@ -9,14 +9,17 @@ from ltlcert.kernel.proof.checker import Findings
 from ltlcert.kernel.proof.data import Claim, Proof, Stage
 from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.lead import Loop
-from ltlcert.kernel.rules.product import EXIT
+from ltlcert.kernel.rules.product import EXIT, UNDEFINED
 from ltlcert.kernel.rules.shape import Shape
+from ltlcert.kernel.rules.stage import opened
 from ltlcert.language.dyn.writer import box_text, polynomial_text
 from ltlcert.report.names import variable_names
-from ltlcert.report.wording import short_box_text
+from ltlcert.report.wording import DIGITS, short_box_text, shortened, some_of
 from ltlcert.search.enclose.envelope import summary
 
 Fact = tuple[str, str]
+
+_MOST_INVARIANTS, _MOST_NAMES = 4, 6
 
 
 def requirement_text(claim: Claim) -> str:
@@ -33,39 +36,43 @@ def assumptions(proof: Proof | None) -> list[str]:
 
 
 def reasons(proof: Proof, findings: Findings) -> Iterator[Fact]:
-    """How an accepted proof goes."""
-    lead, tail = proof.lead, proof.tail
-    if isinstance(tail, Affine):
-        if proof.run is None:
-            yield (
-                "enclosures",
-                f"exact ranges of the labels' forms, from {2**tail.doublings:,} powers of the matrix",
-            )
+    """How an accepted proof goes. The enclosures of a single run speak for themselves."""
+    if proof.ignored and proof.run is None:
+        yield "ignored", ignored_text(proof)
+    if proof.run is None and isinstance(proof.tail, Affine):
+        steps = counted(2**proof.tail.doublings, "step")
+        yield "linear", f"the powers of the matrix, over {steps}, bound what the labels compare on all runs"
+        yield "product", "the letters of those bounds leave the automaton no accepting cycle"
+    elif proof.run is None and (proof.lead.legs or not proof.tail):
+        yield from _enclosure_reasons(proof)
+    if isinstance(proof.tail, Stage):
+        yield from _stage_reasons(proof, proof.tail, findings)
+
+
+def ignored_text(proof: Proof) -> str:
+    names = some_of([proof.claim.system.states[axis] for axis in proof.ignored], _MOST_NAMES)
+    return f"{', '.join(names)}, on which no label depends"
+
+
+def _enclosure_reasons(proof: Proof) -> Iterator[Fact]:
+    parts, steps, loop = summary(proof.lead)
+    text = f"{'zonotopes' if proof.lead.generators else 'boxes'} around all runs for {counted(steps, 'step')}"
+    text += f", in {parts:,} parts" * (parts > 1)
+    if loop is None:
+        yield "enclosures", text + ("" if proof.tail else ", after which the automaton can't accept")
         return
-    count, steps, loop = summary(lead)
-    kind = "zonotopes" if lead.generators else "boxes"
-    if proof.run is None and (lead.steps or not isinstance(tail, Stage)):
-        parts = f", in {count:,} parts" if count > 1 else ""
-        first = f"{kind} around all runs for {counted(steps, 'step')}{parts}"
-        if loop is not None:
-            shape = "a set" if isinstance(loop, Loop) else "an unbounded box"
-            yield (
-                "enclosures",
-                f"{first}, then {shape} that maps into itself in {counted(loop.period, 'step')}",
-            )
-            yield "product", "their letters leave the automaton no accepting cycle"
-        else:
-            yield "enclosures", first + ("" if tail else ", after which the automaton can't accept")
-    if isinstance(tail, Stage):
-        yield from _stage_reasons(proof, tail, findings)
+    shape = "a set" if isinstance(loop, Loop) else "an unbounded box"
+    yield "enclosures", f"{text}, then {shape} that maps into itself in {counted(loop.period, 'step')}"
+    yield "product", "their letters leave the automaton no accepting cycle"
 
 
 def _stage_reasons(proof: Proof, stage: Stage, findings: Findings) -> Iterator[Fact]:
     assert proof.automaton is not None
-    names, barriers = variable_names(proof.claim.system), [i for i in stage.invariants if i.barrier.degree]
-    yield "working box", f"{short_box_text(stage.box, proof.claim)}; {_containment_text(proof, stage)}"
-    for invariant in [invariant for invariant in barriers if not invariant.confining][:4]:
-        yield "invariant", f"{polynomial_text(invariant.barrier, names, 4)} <= 0"
+    names, box = variable_names(proof.claim.system), opened(stage.box, stage.endless)
+    yield "working box", f"{short_box_text(box, proof.claim)}; {_containment_text(proof, stage)}"
+    for invariant in [i for i in stage.invariants if i.barrier.degree and not i.confining][:_MOST_INVARIANTS]:
+        text = shortened(polynomial_text(invariant.barrier, names, DIGITS))
+        yield "invariant", f"{text} {'==' if invariant.equation else '<='} 0"
     yield "product", _product_text(proof.automaton, stage, findings)
     for certificate, margin in zip(stage.certificates, findings.margins):
         shape = shape_text(certificate.shape, certificate.degree)
@@ -89,10 +96,10 @@ def _containment_text(proof: Proof, stage: Stage) -> str:
 
 
 def _product_text(automaton: Automaton, stage: Stage, findings: Findings) -> str:
-    """A sink is one node, whatever the cell. The exit from the box is not counted."""
+    """A sink is one node, whatever the cell. The exit and the undefined step are not counted."""
     sinks = len(automaton.sinks)
     every = findings.cells * (automaton.size - sinks) + sinks
-    leaves = any(certificate.target == EXIT for certificate in stage.certificates)
+    leaves = len({certificate.target for certificate in stage.certificates} & {EXIT, UNDEFINED})
     live, size = findings.live - leaves, f"{counted(every, 'node')} on {counted(findings.cells, 'cell')}"
     if not live:
         return f"{size}; {'pruning leaves' if stage.prune else 'the labels alone leave'} no accepting cycle"
@@ -112,9 +119,14 @@ def shape_text(shape: Shape, degree: int) -> str:
 
 
 def target_text(target: int, automaton: Automaton | None) -> str:
-    if target == EXIT:
-        return "leaving the box"
+    if target in (EXIT, UNDEFINED):
+        return "leaving the box" if target == EXIT else "an undefined step"
     return f"{'sink' if automaton and target in automaton.sinks else 'state'} {target}"
+
+
+def target_name(target: int) -> int | str:
+    """As JSON and the API give it."""
+    return {EXIT: "exit", UNDEFINED: "undefined"}.get(target, target)
 
 
 def counted(number: int, noun: str) -> str:

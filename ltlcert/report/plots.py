@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure, SubFigure
@@ -15,6 +16,7 @@ from ltlcert.kernel.rules.product import ANYWHERE
 from ltlcert.kernel.rules.shape import Component, Rule, Template
 from ltlcert.report.canvas import ALARM, PROOF, Panel, sheet_of
 from ltlcert.report.contents import Contents, Fate
+from ltlcert.report.envelope import envelope_of
 from ltlcert.report.facts import counted, target_text
 from ltlcert.report.names import columns, relevant_axes
 from ltlcert.report.plane import Plane
@@ -58,7 +60,9 @@ def panels_of(contents: Contents) -> list[Panel]:
         timeline = time_panel(scene, f"The {name} over time", caption, trace)
     else:
         caption = "Dashed lines are the labels' thresholds. Sample runs illustrate, and prove nothing."
-        timeline = time_panel(scene, "What the formula reads, over time", caption, None, contents.envelope)
+        timeline = time_panel(
+            scene, "What the formula reads, over time", caption, None, partial(envelope_of, contents)
+        )
     proof = []
     relevant = replace(
         scene, axes=[axis for axis in scene.axes if axis in needed] or relevant_axes(contents.claim)
@@ -66,7 +70,7 @@ def panels_of(contents: Contents) -> list[Panel]:
     if stage and relevant.axes:
         inside = relevant.around([stage.box])
         proof += [*_polynomial_panels(contents, inside), _cells_panel(contents, inside)]
-    if not trace and len(relevant.axes) == 2 and any(s.step and s.boxes for s in contents.lead_in):
+    if not trace and len(relevant.axes) == 2 and contents.course.steps and contents.lead_in:
         proof.append(_enclosures_panel(contents, relevant))
     if standing and standing.obstacles and relevant.axes and not (trace and trace.undefined):
         proof.append(_obstacles_panel(contents, relevant))
@@ -227,7 +231,9 @@ def _enclosures_panel(contents: Contents, scene: Scene) -> Panel:
 
     caption = "The boxes of one step hold all the runs that the automaton may still accept."
     caption += " The last set returns into itself, and so holds them for ever." * bool(contents.circuit)
-    caption += " An unbounded box, which is not drawn, holds them from then on." * bool(contents.flight)
+    caption += " An unbounded box, which is not drawn, holds them from then on." * bool(
+        contents.escape_letters
+    )
     every = contents.lead_in + contents.circuit
     fitted = scene.around([box for snapshot in every for box in snapshot.boxes])
     return _panel(fitted, "The enclosures", caption, paint)

@@ -12,7 +12,7 @@ from ltlcert.kernel.arithmetic.interval import Box, hull
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.report.names import state_columns, telling_axes
-from ltlcert.report.quantities import thresholds
+from ltlcert.report.quantities import thresholds, values_on
 from ltlcert.report.steps import Row
 from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.simulate.runs import Simulator
@@ -23,6 +23,7 @@ LARGEST = 1e150
 _RUNS, _STEPS, _FEWEST_STEPS = 10, 1500, 20
 _LEAVING, _ASTRONOMICAL = 10, 1e9  # times its usual size: a run that reaches the second is drawn to the first
 _NEW_GROUND = 0.04  # the share of a state's range by which runs must still extend it to be worth drawing
+_A_WHILE = 2  # times the steps in which something happens
 _NEAR, _PADDING = 2, 0.06  # in widths of the values: how far off a threshold is still shown, and the margin
 
 
@@ -72,7 +73,7 @@ def scene_of(
     claim: Claim, seed: int, box: Box | None = None, rows: Sequence[Row] = (), path_name: str = ""
 ) -> Scene:
     system = claim.system
-    (runs, inputs), path = _sample_runs(Simulator(system), seed), _states_of(rows, system.dimension)
+    (runs, inputs), path = _sample_runs(claim, seed), _states_of(rows, system.dimension)
     window, regions, near = [], initial_regions(system), marks(claim)
     for axis, side in enumerate(box or system.ranges):
         starts = [float(end) for region in regions for end in region.box[axis][:2]]
@@ -103,16 +104,25 @@ def _states_of(rows: Sequence[Row], dimension: int) -> Array:
     return np.array([row.values[:dimension] for row in rows]).reshape(-1, dimension).clip(-LARGEST, LARGEST)
 
 
-def _sample_runs(simulator: Simulator, seed: int) -> tuple[Array, Array]:
-    """Runs for about twice as long as they find new ground. Those that diverge end soon after they leave."""
-    samples, system = simulator.samples(_RUNS, _STEPS, seed), simulator.system
+def _sample_runs(claim: Claim, seed: int) -> tuple[Array, Array]:
+    """Runs for as long as they show something new. Those that diverge end soon after they leave."""
+    system, simulator = claim.system, Simulator(claim.system)
+    samples = simulator.samples(_RUNS, _STEPS, seed)
     if not samples:
         return np.empty((1, system.dimension, 0)), np.empty((1, len(system.inputs), 0))
     runs = simulator.trace(samples, _STEPS)
     sizes = np.nan_to_num(np.abs(runs).max(axis=1).clip(0, LARGEST) / simulator.scale.max(), nan=np.inf)
     gone = np.logical_or.accumulate(sizes > _LEAVING) & (sizes.max(axis=0) > _ASTRONOMICAL)
     runs[1:] = np.where(gone[:-1, None, :], np.nan, runs[1:].clip(-LARGEST, LARGEST))
-    covered = np.fmax.accumulate(runs) - np.fmin.accumulate(runs)
-    growing = (covered < covered[-1] - _NEW_GROUND * covered[-1].max(axis=1, keepdims=True)).any(axis=(1, 2))
-    runs = runs[: max(_FEWEST_STEPS, 2 * int(growing.sum())) + 1]
+    read = values_on(system, list(thresholds(claim)), runs).transpose(1, 0, 2).clip(-LARGEST, LARGEST)
+    runs = runs[: max(_FEWEST_STEPS, _eventful(np.concatenate([runs, read], axis=1))) + 1]
     return runs, simulator.inputs(samples, _STEPS + 1)[: len(runs)]
+
+
+def _eventful(values: Array) -> int:
+    """A while past the step at which the runs have found all their ground, and have shrunk to where they end."""
+    covered = np.fmax.accumulate(values) - np.fmin.accumulate(values)
+    ahead = (np.fmax.accumulate(values[::-1]) - np.fmin.accumulate(values[::-1]))[::-1]
+    slack = _NEW_GROUND * np.fmax.reduce(covered[-1], axis=1, keepdims=True)
+    growing, shrinking = covered < covered[-1] - slack, ahead > ahead[len(values) // 2] + slack
+    return int(_A_WHILE * (growing | shrinking).any(axis=(1, 2)).sum())

@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.language.dyn.writer import polynomial_text
 from ltlcert.report.canvas import ALARM, INK, PROOF, RUN, Panel, add_key, label_colour, plain, tidy
-from ltlcert.report.contents import Envelope
+from ltlcert.report.envelope import Envelope
 from ltlcert.report.names import Column, input_columns, state_columns, variable_names
 from ltlcert.report.quantities import Threshold, thresholds, values_on
 from ltlcert.report.scene import LARGEST, Scene, stretch
@@ -128,7 +128,7 @@ def _name(axes: Axes, name: str) -> None:
 
 
 def _envelope(axes: Axes, envelope: Envelope, index: int, key: dict[str, Artist]) -> list[float]:
-    lows, highs = np.array([sides[index] for sides in envelope.sides]).clip(-LARGEST, LARGEST).T
+    lows, highs = envelope.sides[:, index].clip(-LARGEST, LARGEST).T
     step = "mid" if len(envelope.steps) <= _FEW_STEPS else None
     key["proved envelope"] = axes.fill_between(
         envelope.steps, lows, highs, step=step, facecolor=_ENVELOPE, edgecolor=PROOF, linewidth=0.5

@@ -36,7 +36,7 @@ def test_every_kind_ends_in_its_verdict_and_stays_short(any_outcome):
         ("lead-in and stage", ["takes over at step 2", "Pruning"], "assumed"),
         ("conditional", ["is assumed", "only if runs stay in x in [0, 3]"], "the requirement holds."),
         ("prefix", ["fails here", "surely can", "whatever letters follow"], "good words"),
-        ("cycle", ["accepts those letters repeated for ever"], "good words"),
+        ("cycle", ["accepts those letters, with the last ones repeated"], "good words"),
         ("tail", ["accepts the good words", "is not among the good ones"], "surely can"),
         ("unknown", ["neither a proof nor a counterexample", "leaving out --no-prune"], "has confirmed"),
         ("given", ["The given Büchi automaton"], "negation"),
