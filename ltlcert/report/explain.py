@@ -151,8 +151,8 @@ def _stage_conclusion(contents: Contents) -> str:
 
 def _no_conclusion(contents: Contents) -> Iterator[Block]:
     yield (
-        "A run leaves the domain of a function while the requirement is still open. It has no word, so the "
-        "requirement can't be said to hold."
+        "A run leaves the domain of a function while the requirement is still open. It has no word, so "
+        "the requirement can't be said to hold."
         if contents.outcome.undefined
         else "The search found neither a proof nor a counterexample that the checker accepts. This is how far "
         "it got."

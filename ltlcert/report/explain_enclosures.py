@@ -61,8 +61,8 @@ def _powers(contents: Contents, rule: Affine) -> Iterator[Block]:
     )
     if shown.decided_after is None:
         yield (
-            f"A to the power {2**rule.doublings:,} contracts. So what happened longer ago than that has only a "
-            "small effect, and the same sums bound all later steps."
+            f"A to the power {2**rule.doublings:,} contracts. So what happened longer ago than that has "
+            "only a small effect, and the same sums bound all later steps."
         )
     rows = [["expression", "at any of these steps", "at the last"]]
     for form, sides in shown.bounds.items():

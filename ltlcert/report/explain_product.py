@@ -164,9 +164,8 @@ def _drifts(contents: Contents) -> str:
             or_, (drift.strict for drift in drifts)
         )
         axis, falls = divmod((bits & -bits).bit_length() - 1, 2)
-        moves.add(
-            f"{quantities[axis]} keeps {'falling' if falls else 'rising'}" if bits else "some state drifts"
-        )
+        way = "falling" if falls else "rising"
+        moves.add(f"{quantities[axis]} keeps {way}" if bits else "some state drifts")
     return " or ".join(some_of(sorted(moves), 4))
 
 

@@ -120,7 +120,7 @@ def _sample_runs(claim: Claim, seed: int) -> tuple[Array, Array]:
 
 
 def _eventful(values: Array) -> int:
-    """A while past the step at which the runs have found all their ground, and have shrunk to where they end."""
+    """A while past the step by which the runs have found all their ground, and have settled."""
     covered = np.fmax.accumulate(values) - np.fmin.accumulate(values)
     ahead = (np.fmax.accumulate(values[::-1]) - np.fmin.accumulate(values[::-1]))[::-1]
     slack = _NEW_GROUND * np.fmax.reduce(covered[-1], axis=1, keepdims=True)
