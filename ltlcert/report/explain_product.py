@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from functools import reduce
-from operator import and_, or_
 
 from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.proof.data import Stage
@@ -154,19 +152,11 @@ def _pruning(contents: Contents, stage: Stage) -> Iterator[Block]:
 
 
 def _drifts(contents: Contents) -> str:
-    """For each accepting component that was dropped, the first state or measure that moves one way only in it."""
-    names, moves = contents.claim.system.states, set()
-    measures = contents.product.abstraction.measures
-    quantities = [*names, *(shortened(polynomial_text(m, names, DIGITS), 60) for m in measures)]
-    for component in contents.drifting:
-        drifts = [contents.product.abstraction.drift(cell) for _, cell in component]
-        bits = reduce(and_, (drift.weak for drift in drifts)) & reduce(
-            or_, (drift.strict for drift in drifts)
-        )
-        axis, falls = divmod((bits & -bits).bit_length() - 1, 2)
-        way = "falling" if falls else "rising"
-        moves.add(f"{quantities[axis]} keeps {way}" if bits else "some state drifts")
-    return " or ".join(some_of(sorted(moves), 4))
+    """The states and measures whose moving one way only has broken a cycle."""
+    names, product = contents.claim.system.states, contents.product
+    measures = (shortened(polynomial_text(m, names, DIGITS), 60) for m in product.abstraction.measures)
+    moves = [f"{quantity} keeps {way}" for quantity in (*names, *measures) for way in ("rising", "falling")]
+    return " or ".join(some_of([move for bit, move in enumerate(moves) if product.drifts >> bit & 1], 4))
 
 
 def _images(contents: Contents) -> list[str]:

@@ -97,14 +97,13 @@ def time_panel(
 
 def _parts(scene: Scene, marks: dict[Polynomial, list[Threshold]], runs: Array, alone: bool) -> _Parts:
     """What there is room for. The most telling states make up the number."""
-    system, forms = scene.claim.system, list(marks)
+    system, forms = scene.claim.system, sorted(marks, key=lambda form: (len(form.terms), form.variables))
     if len(forms) > _MOST_CURVES:
         gaps = [_gap(v, marks[form]) for form, v in zip(forms, values_on(system, forms, runs))]
         forms = [forms[index] for index in sorted(np.argsort(gaps, kind="stable")[:_MOST_CURVES])]
     moving = [axis for axis in scene.axes if system.states[axis] not in system.notation.parameters]
     states = [p for p in map(Polynomial.variable, moving or scene.axes) if p not in forms]
     forms += states[: max(0, _FEWEST_CURVES + alone - len(forms))]
-    forms.sort(key=lambda form: (len(form.terms) > 1 or form.degree > 1, form.variables))
     every = [*state_columns(system), *input_columns(system)]
     bands = [c for c in every if c.finite and len(c.finite.names) <= _MOST_VALUES and runs.size]
     inputs = [c for c in every if (c.is_input or c.finite) and c not in bands and alone]
