@@ -1,6 +1,7 @@
 """Short exact numbers near given floats. The search uses them to keep proofs small and readable."""
 
 import math
+from fractions import Fraction
 
 from flint import fmpq
 
@@ -24,6 +25,11 @@ def shortest_between(lo: fmpq, hi: fmpq) -> fmpq:
         if lo <= candidate <= hi:
             return candidate
         step /= 10
+
+
+def fraction_near(value: float, most: int) -> fmpq:
+    """The nearest fraction whose denominator is at most `most`."""
+    return fmpq(*Fraction(value).limit_denominator(most).as_integer_ratio())
 
 
 def from_float(value: float) -> fmpq:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from fractions import Fraction
 
 import numpy as np
-from flint import fmpq
 from numpy.typing import NDArray
 
 from ltlcert.geometry.points import is_start
-from ltlcert.geometry.rounding import from_float
+from ltlcert.geometry.rounding import fraction_near, from_float
 from ltlcert.kernel.arithmetic.bounds import bound
 from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.interval import Interval, hull, inside, join, point_box
@@ -115,7 +113,9 @@ class _Descent:
             return
         # Make all coordinates short but the one that matters most, and solve for that.
         free = np.arange(len(slopes)) == np.abs(slopes * (self.highs - self.lows)).argmax()
-        short = np.clip([float(_fraction(c, _DENOMINATORS[2])) for c in self.point], self.lows, self.highs)
+        short = np.clip(
+            [float(fraction_near(c, _DENOMINATORS[2])) for c in self.point], self.lows, self.highs
+        )
         self.point = np.where(free, self.point, short)
         yield from self._descend(free * (self.highs - self.lows))
         runs = list(self._runs())
@@ -169,7 +169,7 @@ class _Descent:
         system = self.task.system
         n, m = system.dimension, len(system.inputs)
         for exact in (
-            *([_fraction(c, most) for c in self.point] for most in _DENOMINATORS),
+            *([fraction_near(c, most) for c in self.point] for most in _DENOMINATORS),
             [*map(from_float, self.point)],
         ):
             start = tuple(
@@ -227,7 +227,3 @@ def _all_outside(function: Function, values: Interval) -> bool:
     if refuses_negatives:
         return values.hi < 0 or (refuses_zero and values.hi == 0)
     return refuses_zero and values.lo == 0 == values.hi
-
-
-def _fraction(value: float, most: int) -> fmpq:
-    return fmpq(*Fraction(value).limit_denominator(most).as_integer_ratio())

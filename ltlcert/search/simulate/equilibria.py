@@ -11,11 +11,14 @@ from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.search.simulate.numeric import Array, Stepper
 
-_MOST_STATES, _ITERATIONS, _GUESSES = 24, 20, 48
+_MOST_STATES = 24  # Each iteration inverts a matrix for every guess.
+_ITERATIONS, _GUESSES = 20, 48
+_AT_REST = 1e-9  # The share of the largest move of a guess below which a point is taken not to move.
+_SINGULAR = 1e-7  # Along a direction with so small a slope, such as a parameter's, a guess is left alone.
 
 
-def equilibria(step: Stepper, box: Box, inputs: Box) -> Array:
-    """Some different points of `box` at which the system rests under the middle of `inputs`, as columns."""
+def equilibria(step: Stepper, box: Box, inputs: Box, period: int = 1) -> Array:
+    """Different points of `box` that return after `period` steps under the middle of `inputs`, as columns."""
     n = len(box)
     if n > _MOST_STATES:
         return np.zeros((n, 0))
@@ -23,14 +26,25 @@ def equilibria(step: Stepper, box: Box, inputs: Box) -> Array:
     widths = np.where(highs > lows, highs - lows, 1.0)
     x = lows + (highs - lows) * np.random.default_rng(0).random((n, _GUESSES))
     w = np.array([float(side.middle) for side in inputs]).reshape(-1, 1).repeat(_GUESSES, axis=1)
+
+    def motion(x: Array) -> tuple[Array, Array]:
+        """How far each point moves, and the slopes of that, both in widths."""
+        after, slopes = x, np.eye(n)
+        for _ in range(period):
+            after, slopes = step(after, w), step.jacobians(after, w)[:, :, :n] @ slopes
+        return (after - x) / widths, (slopes - np.eye(n)) * widths.T / widths
+
     with np.errstate(all="ignore"):
-        speed = np.abs((step(x, w) - x) / widths).max()
+        moves, slopes = motion(x)
+        speed = np.nan_to_num(np.abs(moves), posinf=0.0).max()
         for _ in range(_ITERATIONS):
-            slopes = (step.jacobians(x, w)[:, :, :n] - np.eye(n)) * widths.T / widths
-            moves = np.nan_to_num((step(x, w) - x) / widths).T[:, :, None]
-            change = np.linalg.pinv(np.clip(np.nan_to_num(slopes), -1e99, 1e99), 1e-7) @ moves
-            x = np.clip(x - np.nan_to_num(change[:, :, 0].T) * widths, lows, highs)
-        x = x[:, np.abs((step(x, w) - x) / widths).max(axis=0) <= 1e-9 * speed]
+            inverse = np.linalg.pinv(np.clip(np.nan_to_num(slopes), -1e99, 1e99), _SINGULAR)
+            change = np.nan_to_num((inverse @ np.nan_to_num(moves).T[:, :, None])[:, :, 0].T)
+            before, x = x, np.clip(x - change * widths, lows, highs)
+            moves, slopes = motion(x)
+            if np.abs((x - before) / widths).max() < 1e-15:
+                break
+        x = x[:, np.abs(moves).max(axis=0) <= _AT_REST * speed]
     _, firsts = np.unique(np.round((x - lows) / widths, 3), axis=1, return_index=True)
     return x[:, np.sort(firsts)]
 
