@@ -11,11 +11,15 @@ from numpy.typing import NDArray
 
 from ltlcert.geometry.rounding import from_float
 from ltlcert.kernel.arithmetic.interval import Box, Interval
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.claim.system import System
+from ltlcert.search.simulate.formulas import variables_of
 from ltlcert.search.simulate.monitor import Monitor
 from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.simulate.runs import Simulator, period_of
 
 _HORIZONS = (64, 256, 1024, 4096, 16384)  # Each is tried until the runs have settled.
+_CLOCK_HORIZON = 1024  # A clock never settles, so from here on it is not waited for.
 _ASTRONOMICAL = 1e9  # A run diverges if a state reaches this multiple of its usual size.
 _FLOWN = 1e3  # The states that have then reached this multiple have gone with it.
 _SLOW = 0.004  # Below this relative change in a step, runs are followed in leaps.
@@ -46,7 +50,8 @@ class Behaviour:
 
     @property
     def settles(self) -> bool:
-        return not self.diverges and len(self.states) <= _HORIZONS[-1]
+        clocked = len(_but_clocks(self.simulator.system)) < self.states.shape[1]
+        return not (self.diverges or clocked) and len(self.states) <= _HORIZONS[-1]
 
     @property
     def cost(self) -> float:
@@ -156,10 +161,22 @@ def behaviour(
     for stride in (int(_LEAP / found.briskness), 1) if slow else (1,):
         for steps in _HORIZONS[1:]:
             found, over = observed(steps, stride)
-            if over or _settled(found.states):
+            watched = _but_clocks(system) if steps >= _CLOCK_HORIZON else range(system.dimension)
+            if over or not watched or _settled(found.states[:, watched]):
                 break
         if not found.diverges:  # Otherwise the leaps may have been too long for what the runs met later.
             break
+    return found
+
+
+def _but_clocks(system: System) -> list[int]:
+    """The states, but for those that only count the steps and that no other state depends on."""
+    found = []
+    for axis, update in enumerate(system.updates):
+        rest = (*system.updates[:axis], *system.updates[axis + 1 :], *(n.argument for n in system.nodes))
+        step = update - Polynomial.variable(axis) if isinstance(update, Polynomial) else None
+        if step is None or step.degree or not step.offset or axis in variables_of(rest):
+            found.append(axis)
     return found
 
 
