@@ -6,7 +6,8 @@ They are identities, so they need neither a margin nor a box. Inputs and nodes c
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, settle
 from ltlcert.kernel.arithmetic.piecewise import Choice, Expression
@@ -18,31 +19,59 @@ from ltlcert.kernel.errors import require
 _Point = tuple[Polynomial, ...]
 
 
+class Variety(NamedTuple):
+    """The common zeros x of some polynomials. Each has `point`(x) = x, and makes each of `rest` zero."""
+
+    point: _Point
+    rest: tuple[Polynomial, ...]
+
+    @staticmethod
+    def of(zeros: Iterable[Polynomial], n: int) -> Variety:
+        """Each polynomial in turn eliminates the last variable by which its derivative is constant, if any."""
+        point = x = variables(0, n)
+        rest = []
+        for zero in zeros:
+            h = zero.compose(point)
+            if solvable := [v for v, slope in h.gradient.items() if slope.degree == 0]:
+                v = solvable[-1]
+                solved = (*x[:v], x[v] - h * (1 / h.gradient[v].offset), *x[v + 1 :])
+                point = tuple(p.compose(solved) for p in point)
+            else:
+                rest.append(h)
+        return Variety(point, tuple(h for zero in rest if (h := zero.compose(point)).terms))
+
+    def reduced(self, p: Polynomial) -> Polynomial:
+        """A polynomial that equals p on the variety: p at `point`, less multiples of the `rest`."""
+        p = p.compose(
+            {v: self.point[v] if v < len(self.point) else Polynomial.variable(v) for v in p.variables}
+        )
+        leads = [(Counter(h.sorted_terms[0][0]), h * (1 / h.sorted_terms[0][1])) for h in self.rest]
+        while True:
+            tick()
+            terms = ((Counter(monomial), c) for monomial, c in p.sorted_terms)
+            found = next(((m - lead, c, h) for m, c in terms for lead, h in leads if lead <= m), None)
+            if found is None:
+                return p
+            quotient, c, divisor = found
+            p -= divisor * Polynomial({tuple(quotient.elements()): c})
+
+
 def check_equations(system: System, equations: Sequence[Polynomial]) -> None:
-    """Each V is 0 at every start, and on each branch V(f(x)) is a sum of multiples of the equations."""
-    start = general_start(system)
-    require(not any(V.compose(start).terms for V in equations), "an equation is not shown at the start")
+    """Each V is 0 at every start, and on each branch V(f(x)) is 0 wherever all of them are."""
+    start, variety = initial_variety(system), Variety.of(equations, system.dimension)
+    require(not any(start.reduced(V).terms for V in equations), "an equation is not shown at the start")
     for f in every_branch(system.updates):
-        kept = not any(remainder(V.compose(f), equations).terms for V in equations)
+        kept = not any(variety.reduced(V.compose(f)).terms for V in equations)
         require(kept, "an equation is not kept by every branch")
 
 
-def general_start(system: System) -> _Point:
-    """Polynomials s with s(x) = x for every initial state x.
-
-    Each equality h = 0 among the conjuncts of the initial set eliminates the last variable by which the
-    derivative of h is constant, if it has one.
-    """
+def initial_variety(system: System) -> Variety:
+    """That of the equalities among the conjuncts of the initial set."""
     conjuncts = [c for c in _conjuncts(system.around_initial) if not c.strict]
     below = {(c.form, c.threshold) for c in conjuncts if not c.above}
-    start = x = variables(0, system.dimension)
-    for equality in (c for c in conjuncts if c.above and (c.form, c.threshold) in below):
-        h = equality.slack.compose(start)
-        if solvable := [v for v, slope in h.gradient.items() if slope.degree == 0]:
-            v = solvable[-1]
-            solved = (*x[:v], x[v] - h * (1 / h.gradient[v].offset), *x[v + 1 :])
-            start = tuple(p.compose(solved) for p in start)
-    return start
+    return Variety.of(
+        (c.slack for c in conjuncts if c.above and (c.form, c.threshold) in below), system.dimension
+    )
 
 
 def every_branch(updates: Sequence[Expression]) -> Iterator[_Point]:
@@ -66,19 +95,6 @@ def every_branch(updates: Sequence[Expression]) -> Iterator[_Point]:
             stack += [
                 (truths | {outcome: truth, outcome.negation: not truth}, pending) for truth in (True, False)
             ]
-
-
-def remainder(p: Polynomial, divisors: Sequence[Polynomial]) -> Polynomial:
-    """p less multiples of the divisors, with no term left that the leading term of one of them divides."""
-    leads = [(Counter(d.sorted_terms[0][0]), d * (1 / d.sorted_terms[0][1])) for d in divisors if d.terms]
-    while True:
-        tick()
-        terms = ((Counter(monomial), c) for monomial, c in p.sorted_terms)
-        found = next(((m - lead, c, d) for m, c in terms for lead, d in leads if lead <= m), None)
-        if found is None:
-            return p
-        quotient, c, divisor = found
-        p -= divisor * Polynomial({tuple(quotient.elements()): c})
 
 
 def _conjuncts(condition: Condition) -> Iterator[Inequality]:

@@ -15,11 +15,11 @@ from math import comb, isqrt, prod
 
 from flint import fmpq, nmod_mat
 
-from ltlcert.kernel.arithmetic.conditions import Condition, inequalities
-from ltlcert.kernel.arithmetic.polynomial import ONE, Monomial, Polynomial
+from ltlcert.kernel.arithmetic.conditions import Condition, inequalities, positive
+from ltlcert.kernel.arithmetic.polynomial import ONE, Monomial, Polynomial, variables
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.rules.discharge import Invariant
-from ltlcert.kernel.rules.equations import every_branch, general_start, remainder
+from ltlcert.kernel.rules.equations import Variety, every_branch, initial_variety
 from ltlcert.search.certify.solvers.family import Family
 
 _PRIME = 2**61 - 1  # Gives back rationals with up to nine digits above and below the bar.
@@ -34,17 +34,18 @@ _Branch = tuple[Polynomial, ...]
 
 def equations(system: System, labels: Sequence[Condition]) -> tuple[Invariant, ...]:
     """Equations as invariants. Where they fix the value of a label's polynomial, that is among them too."""
-    found = _equations(system)
-    for form in dict.fromkeys(i.form for label in labels for i in inequalities(label)) if found else ():
-        value = remainder(form, found)
-        if value.degree == 0 and all((V - V.offset) != form for V in found):
-            found = (*found, form - value)
-    return tuple(Invariant(V, ONE, False, (), equation=True) for V in found)
+    n, found = system.dimension, _equations(system)
+    variety = Variety.of(found, n)
+    forms = (i.form for label in labels for i in inequalities(label) if found and i.form.variables[-1] < n)
+    found += tuple(form - value for form in forms if (value := variety.reduced(form)).degree == 0)
+    distinct = {positive(V * V.sorted_terms[0][1], strict=False): V for V in found}
+    return tuple(Invariant(V, ONE, False, (), equation=True) for V in distinct.values())
 
 
 @lru_cache(maxsize=8)
 def _equations(system: System) -> tuple[Polynomial, ...]:
-    n, start = system.dimension, general_start(system)
+    n, initial = system.dimension, initial_variety(system)
+    start = initial.point
     free = {v for p in start for v in p.variables}
     if len(free) == n or max(len(p.terms) for p in system.polynomials) > _MOST_TERMS:
         return ()  # No equation holds on an initial set that has an interior.
@@ -55,10 +56,17 @@ def _equations(system: System) -> tuple[Polynomial, ...]:
     # The columns rise in the order in which the checker picks leading terms.
     basis = sorted(Family(degrees[-1]).basis(n), key=lambda m: (-len(m), m), reverse=True)
     samples = list(islice(_samples(system, start, branches), 2 * len(basis) + _SPARE_SAMPLES))
-    found = [V for V in _vanishing(basis, samples) if not V.compose(start).terms]
-    while lost := [V for V in found if any(remainder(V.compose(f), found).terms for f in branches)]:
-        found = [V for V in found if V not in lost]
-    return tuple(found)
+    found = [V for V in _vanishing(basis, samples) if not initial.reduced(V).terms]
+    while found:
+        # Solved for a state, an equation narrows that side of a cell.
+        point, rest = Variety.of(found, n)
+        solved = [*(x - p for x, p in zip(variables(0, n), point) if x != p), *rest]
+        variety = Variety.of(solved, n)
+        kept = [V for V in solved if not any(variety.reduced(V.compose(f)).terms for f in branches)]
+        if kept == solved:
+            return tuple(solved)
+        found = found[:-1]  # A chance equation, or one that the samples can't tell, is of high degree.
+    return ()
 
 
 def _samples(system: System, start: _Branch, branches: Sequence[_Branch]) -> Iterator[list[int]]:
