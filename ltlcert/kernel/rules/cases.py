@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ltlcert.kernel.arithmetic.bounds import bound
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, Junction, positive
 from ltlcert.kernel.arithmetic.functions import BITS
-from ltlcert.kernel.arithmetic.interval import Box, Interval
+from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.arithmetic.piecewise import Choice, Expression, parts, pieces
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
@@ -44,19 +43,13 @@ def stepping(system: System, states: Region, inputs: Box) -> Iterator[Case]:
                 stack.append(Case(part, case.nodes, (*case.updates, p), branch))
                 continue
             function = system.nodes[index].function
-            values = function.image(span(p, part))
+            if (arguments := part.range_of(p)) is None:
+                continue
+            values = function.image(arguments)
             if values is None:
                 raise Undefined(index)
             region = Region((*part.box, values.rounded_out(BITS)), part.constraints)
             stack.append(Case(region, (*case.nodes, Reading(len(part.box), function, p)), (), branch))
-
-
-def span(p: Polynomial, region: Region) -> Interval:
-    """Bounds on p over the region, which heed each constraint on p's own form."""
-    probe = positive(p, strict=False)
-    if isinstance(probe, Inequality) and (own := region.values(probe)):
-        return bound(Polynomial({(0,): p.sorted_terms[0][1], (): p.offset}), [own])
-    return bound(p, region.box)
 
 
 def numbered(expression: Expression, region: Region) -> Iterator[tuple[Region, Polynomial, int]]:

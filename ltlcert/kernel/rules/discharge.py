@@ -125,7 +125,7 @@ def certificate_duties(setting: Setting, certificate: Certificate) -> list[Oblig
 def apply_certificate(product: Product, certificate: Certificate) -> None:
     """Discharge the target of a checked certificate, if its flow covers what the graph needs."""
     target, rule, name = certificate.target, certificate.shape.rule, title(certificate.target)
-    terminal = target == EXIT or target in product.automaton.sinks
+    terminal = product.is_terminal(target)
     require(rule is Rule.UNREACHABLE or not terminal, f"{name}: only the rule `unreachable` applies to it")
     gap = certificate.flow.gap(needed_flow(product, target, certificate.shape))
     require(gap is None, f"{name}: {gap}")

@@ -27,7 +27,7 @@ class Variety(NamedTuple):
 
     @staticmethod
     def of(zeros: Iterable[Polynomial], n: int) -> Variety:
-        """Each polynomial in turn eliminates the last variable by which its derivative is constant, if any."""
+        """Each in turn eliminates the last variable by which its derivative is constant, if any."""
         point = x = variables(0, n)
         rest = []
         for zero in zeros:

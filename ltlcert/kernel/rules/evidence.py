@@ -12,7 +12,6 @@ from flint import fmpq
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.errors import Rejected, require
-from ltlcert.kernel.rules.cases import span
 from ltlcert.kernel.rules.nodes import Facts, identity, shown
 from ltlcert.kernel.rules.obligation import Key, Obligation, arities
 from ltlcert.kernel.rules.shape import Component
@@ -77,7 +76,8 @@ def _check_facts(where: str, need: Obligation, facts: Facts) -> None:
     if node is None:
         raise Rejected(f"{where}, a fact is about no node")
     about = f"{where}, a fact about {node.function.name}"
-    require(span(node.argument, need.domain).within(facts.over), f"{about} leaves some arguments out")
+    arguments = need.domain.range_of(node.argument)
+    require(arguments is None or arguments.within(facts.over), f"{about} leaves some arguments out")
     require(not facts.exact or identity(node, need.nodes) is not None, f"{about} is not in the table")
     require(not facts.fit or set(facts.fit.centre.variables) <= {0}, f"{about} has a variable too many")
     for claim in facts.claims():

@@ -13,7 +13,7 @@ from ltlcert.geometry.rounding import from_float, shortest_between
 from ltlcert.kernel.arithmetic.piecewise import Expression, parts
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.claim.system import Node, System
+from ltlcert.kernel.claim.system import Node, System, Undefined
 from ltlcert.kernel.rules.flow import Arc
 from ltlcert.kernel.rules.moves import moves
 from ltlcert.kernel.rules.obligation import Obligation
@@ -118,8 +118,11 @@ def gammas_for(task: Task, choice: Gamma, steps: Sequence[Arc]) -> tuple[fmpq, .
 
 def _crossed(task: Task, region: Region) -> bool:
     """Whether some state moves one way all over the region."""
-    every = moves(task.system, region, task.replay.lasting_inputs)
-    return bool(reduce(and_, (move.drift.strict for move in every), -1))
+    try:
+        every = moves(task.system, region, task.replay.lasting_inputs)
+        return bool(reduce(and_, (move.drift.strict for move in every), -1))
+    except Undefined:
+        return False
 
 
 def _visited(task: Task, region: Region) -> bool:

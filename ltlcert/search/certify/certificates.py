@@ -20,7 +20,7 @@ from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.flow import Flow
 from ltlcert.kernel.rules.needs import needed_flow
 from ltlcert.kernel.rules.obligation import Obligation
-from ltlcert.kernel.rules.product import EXIT
+from ltlcert.kernel.rules.product import EXIT, UNDEFINED
 from ltlcert.kernel.rules.shape import Rule
 from ltlcert.search.certify.attempts import Attempt, attempts
 from ltlcert.search.certify.backend import gammas_for, size_of, solve_all, with_facts
@@ -147,8 +147,8 @@ class _Agenda:
 
     def _queue(self, target: int) -> list[tuple[float, int, Attempt]]:
         if target not in self._queues:
-            terminal = target == EXIT or target in self.working.product.automaton.sinks
-            ranked = attempts(self.working.task.options, self.size, terminal)
+            terminal = self.working.product.is_terminal(target)
+            ranked = attempts(self.working.task.options, self.size, terminal) if target != UNDEFINED else []
             self._queues[target] = [(rank, order, attempt) for order, (rank, attempt) in enumerate(ranked)]
         return self._queues[target]
 

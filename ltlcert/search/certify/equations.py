@@ -65,7 +65,7 @@ def _equations(system: System) -> tuple[Polynomial, ...]:
         kept = [V for V in solved if not any(variety.reduced(V.compose(f)).terms for f in branches)]
         if kept == solved:
             return tuple(solved)
-        found = found[:-1]  # A chance equation, or one that the samples can't tell, is of high degree.
+        found = [V for V in found if V.degree < found[-1].degree]  # Chance equations have high degrees.
     return ()
 
 

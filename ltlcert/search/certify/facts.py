@@ -17,7 +17,6 @@ from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.interval import Box, Interval
 from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.claim.system import System
-from ltlcert.kernel.rules.cases import span
 from ltlcert.kernel.rules.nodes import A, Facts, Fit, Reading, Z, identity, shown
 from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.search.simulate.functions import float_function
@@ -63,7 +62,9 @@ def informed(duty: Obligation, anchors: Anchors, fit: int, squares: bool) -> Obl
     degrees: dict[int, int] = {}
     found = []
     for node in _read(duty):
-        over = _tidy(node.function, span(node.argument, duty.domain))
+        if (arguments := duty.domain.range_of(node.argument)) is None:
+            continue
+        over = _tidy(node.function, arguments)
         degree = max((sum(degrees.get(v, 1) for v in m) for m in node.argument.terms), default=0)
         if over.radius < _FINEST_RANGE:
             continue

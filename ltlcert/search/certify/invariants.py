@@ -17,7 +17,7 @@ from ltlcert.kernel.arithmetic.conditions import Condition, inequalities
 from ltlcert.kernel.arithmetic.interval import Interval, halves, join, point_box
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial, variables
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.rules.cases import Case, span, stepping
+from ltlcert.kernel.rules.cases import Case, stepping
 from ltlcert.kernel.rules.certificates import Setting
 from ltlcert.kernel.rules.discharge import INVARIANT, Invariant, invariant_constraints, invariant_duties
 from ltlcert.kernel.rules.equations import Variety
@@ -90,9 +90,9 @@ def _highest(V: Polynomial, starts: Sequence[Start]) -> fmpq | None:
     parts = [start.region for start in starts]
     for _ in range(_HALVINGS * (V.degree - 1)):
         parts = [Region(half, p.constraints) for p in parts for half in halves(p.box, _widest(V, p))]
-    if not parts:
+    if not (ranges := [values for part in parts if (values := part.range_of(V))]):
         return None
-    values = join(span(V, part) for part in parts)
+    values = join(ranges)
     return values.hi + (_ROOM * max(values.radius, abs(values.hi) / 8) if V.degree > 1 else ZERO)
 
 
