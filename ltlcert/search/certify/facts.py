@@ -66,7 +66,7 @@ def informed(duty: Obligation, anchors: Anchors, fit: int, squares: bool) -> Obl
             continue
         over = _tidy(node.function, arguments)
         degree = max((sum(degrees.get(v, 1) for v in m) for m in node.argument.terms), default=0)
-        if over.radius < _FINEST_RANGE:
+        if float(over.radius) < _FINEST_RANGE:
             continue
         if node.function.name == "identity" and degree > (_MULTIPLIED_OUT if squares else _HIGHEST_DEGREE):
             found.append(Facts(node.variable, over, exact=True))
