@@ -6,6 +6,7 @@ followed first, so that a proof that was false stays so, and legs that show as m
 
 from collections.abc import Generator, Sequence
 from dataclasses import replace
+from math import lcm
 from typing import NamedTuple
 
 from flint import fmpq
@@ -13,16 +14,17 @@ from flint import fmpq
 from ltlcert.geometry.halving import halved
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Inequality
-from ltlcert.kernel.arithmetic.interval import Box, hull, inside
+from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.errors import LimitError, Rejected, require
-from ltlcert.kernel.rules.lead import Escape, Lead, Leg, Loop, Run, check_run
+from ltlcert.kernel.rules.lead import Lead, Leg, Loop, Run, check_run
 from ltlcert.kernel.rules.letters import ANY_LETTER, letter_of
-from ltlcert.kernel.rules.rays import Ray, UnboundedBox
 from ltlcert.kernel.rules.replay import Part, Replay, cut
+from ltlcert.kernel.rules.product import Start
+from ltlcert.kernel.arithmetic.faces import Face
 from ltlcert.kernel.rules.stage import Stage
 from ltlcert.kernel.rules.words import bad_words
 from ltlcert.upgrade import zonotopes
@@ -64,11 +66,11 @@ def upgraded(
     stage, violating = tail if isinstance(tail, Stage) else None, run and not isinstance(tail, Stage)
     if len(regions) << old.halvings > limits.STARTS:
         raise LimitError(f"the lead-in follows more than the limit of {limits.STARTS:,} sets of runs")
-    loops: tuple[Loop | Escape, ...] = ()
+    loops: tuple[Loop, ...] = ()
     if isinstance(tail, OldLoop):
         loops = (Loop(*tail),)
     elif isinstance(tail, OldEscape):
-        loops = (Escape(UnboundedBox(tuple(Ray(*side) for side in tail.sides)), tail.period),)
+        loops = (_unbounded(tail, run),)
     if not (old.steps or old.halvings or loops or violating):
         return Lead(bits=old.bits), stage
     last = Leg(old.steps, loop=0 if loops else None)
@@ -97,12 +99,25 @@ def upgraded(
     if isinstance(tail, OldLoop) or tail is None:
         _check_old_end(replay, old.steps, parts, tail)
     elif parts:
-        around = UnboundedBox.around(hull(enclosure.region.box for _, enclosure in parts))
-        escape = UnboundedBox(tuple(Ray(*side) for side in tail.sides))
-        require(escape.holds(around), "the loop's box does not hold the end of the lead-in")
+        around = hull(enclosure.region.box for _, enclosure in parts)
+        require(inside(around, loops[0].region.box), "the loop's box does not hold the end of the lead-in")
         legs = [leg for root in replay.begin(lead) for leg in _narrowed(replay, root, old, parts, last)]
         return replace(lead, legs=tuple(legs)), None
     return _planned(replay, replace(lead, legs=(), loops=()), old, tail), None
+
+
+def old_starts(replay: Replay, old: OldLead) -> list[Start]:
+    """Where version 1's lead-in ended, in its order."""
+    return [Start(state, end.region) for states, end in _old_parts(replay, old) for state in sorted(states)]
+
+
+def _unbounded(escape: OldEscape, run: Run | None) -> Loop:
+    """Version 1 took all of a run's lasting inputs at once, so any multiple of its period will do."""
+    require(all(lo is None or hi is None or lo <= hi for lo, hi in escape.sides), "the loop's box is empty")
+    ends = [[end for end in side if end is not None] or [fmpq(0)] for side in escape.sides]
+    faces = (Face(v, bool(i)) for v, side in enumerate(escape.sides) for i in (0, 1) if side[i] is None)
+    period = lcm(escape.period, len(run.loop) if run else 1)
+    return Loop(tuple(Interval(own[0], own[-1]) for own in ends), period, endless=tuple(faces))
 
 
 def _halved(part: Part, times: int, last: Leg, axes: Sequence[int] | None = None) -> list[Leg]:
@@ -142,7 +157,7 @@ def _through_middle(box: Box, axis: int) -> Inequality:
 
 def _old_parts(replay: Replay, old: OldLead) -> list[_OldPart]:
     parts = [
-        (root.states, zonotopes.Enclosure(region, old.bits, True))
+        (root.states, zonotopes.Enclosure(region, old.bits, old.zonotope))
         for root in replay.begin(Lead())
         for region in halved(root.enclosure.region, old.halvings)
     ]

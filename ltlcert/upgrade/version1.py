@@ -47,7 +47,7 @@ from ltlcert.kernel.rules.witness import Multiplier, Squares, Subdivision, Witne
 from ltlcert.kernel.rules.words import checked_automaton
 from ltlcert.language.ltl.reader import read_formula
 from ltlcert.upgrade.certificates import keyed, unkeyed
-from ltlcert.upgrade.enclosures import OldEscape, OldLead, OldLoop, upgraded
+from ltlcert.upgrade.enclosures import OldEscape, OldLead, OldLoop, old_starts, upgraded
 
 _MOST_VARIABLES = 4 * limits.VARIABLES  # Of an obligation, which may add y and y'.
 _MOST_HALVINGS, _MOST_SLICES, _MOST_GENERATORS, _LARGEST_ENTRY = 14, 4096, 4, 1 << 256
@@ -85,7 +85,7 @@ def upgraded_proof(field: Field) -> Proof:
             tail,
             claim.system,
             replay.lasting_inputs,
-            replay.starts(lead) if tail.invariants else (),
+            old_starts(replay, old_lead) if tail.invariants else (),
         )
     return Proof(claim, verdict, automaton, run, lead, tail, start=start)
 

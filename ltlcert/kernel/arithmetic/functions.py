@@ -15,7 +15,8 @@ from typing import NamedTuple
 from flint import arb, ctx, fmpq, fmpz
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.interval import Interval
+from ltlcert.kernel.arithmetic.interval import Interval, join
+from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO
 
 BITS = 64
@@ -34,6 +35,8 @@ class Row(NamedTuple):
     domain: Callable[[Interval], bool] = lambda _: True
     """True only if g is defined and continuous on all of the interval."""
     values: Interval = Interval(-_HUGE, _HUGE)
+    limits: tuple[fmpq, fmpq] | None = None
+    """At −∞ and +∞, or a little beyond, if the domain reaches either."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,8 @@ class Function:
 
     def image(self, over: Interval, bits: int = BITS) -> Interval | None:
         """An interval around g(a) for all a in `over`. None unless g is shown defined and bounded there."""
+        if not over.bounded:
+            return self._far(over, bits)
         values = self.residual(ZERO, over, bits)
         return values if values is None or self.name == "floor" else values.meet(self._row.values)
 
@@ -75,6 +80,17 @@ class Function:
                 lows.append(ends[0])
                 highs.append(ends[1])
         return Interval(min(lows), max(highs))
+
+    def _far(self, over: Interval, bits: int) -> Interval | None:
+        """Beyond ±1 a function with limits is monotone, so they bound it with its values nearer in."""
+        reach = max([ONE, *(abs(end) for end in over[:2] if abs(end) != INFINITY)])
+        near = self.image(Interval(max(over.lo, -reach), min(over.hi, reach)), bits)
+        limits = (-INFINITY, INFINITY) if self.name == "floor" else self._row.limits
+        if self.name in ("sin", "cos"):
+            return _UNIT
+        if near is None or limits is None:
+            return None
+        return join([near, *(Interval(v, v) for end, v in zip(over[:2], limits) if abs(end) == INFINITY)])
 
 
 def _ends(value: Number, bits: int) -> tuple[fmpq, fmpq] | None:
@@ -168,32 +184,34 @@ def _power(e: fmpq) -> Row:
             return over.lo > 0 or (whole and over.hi < 0)
         return whole or over.lo >= 0
 
-    return Row(value, turns, domain, Interval(-_HUGE if whole else ZERO, _HUGE))
+    limits = (-INFINITY if e.p % 2 else INFINITY, INFINITY) if e > 0 else (ZERO, ZERO)
+    return Row(value, turns, domain, Interval(-_HUGE if whole else ZERO, _HUGE), limits)
 
 
 _UNIT = Interval(-ONE, ONE)
 
 TABLE: dict[str, Row] = {
-    "identity": Row(lambda a: a, lambda s, _: []),
-    "require": Row(lambda a: ZERO, lambda s, _: [], lambda over: over.lo >= 0),
-    "relu": Row(lambda a: max(a, ZERO), lambda s, _: [ZERO]),
-    "saturate": Row(lambda a: max(-ONE, min(a, ONE)), lambda s, _: [-ONE, ONE]),
+    "identity": Row(lambda a: a, lambda s, _: [], limits=(-INFINITY, INFINITY)),
+    "require": Row(lambda a: ZERO, lambda s, _: [], lambda over: over.lo >= 0, limits=(ZERO, ZERO)),
+    "relu": Row(lambda a: max(a, ZERO), lambda s, _: [ZERO], limits=(ZERO, INFINITY)),
+    "saturate": Row(lambda a: max(-ONE, min(a, ONE)), lambda s, _: [-ONE, ONE], limits=(-ONE, ONE)),
     "sin": Row(lambda a: arb(a).sin(), _sine_turns(0), values=_UNIT),
     "cos": Row(lambda a: arb(a).cos(), _sine_turns(1), values=_UNIT),
     "tan": Row(lambda a: arb(a).tan(), _tangent_turns, _between_poles),
     "asin": Row(lambda a: arb(a).asin(), lambda s, _: _arcsine_turns(s), lambda over: over.within(_UNIT)),
     "acos": Row(lambda a: arb(a).acos(), lambda s, _: _arcsine_turns(-s), lambda over: over.within(_UNIT)),
-    "atan": Row(lambda a: arb(a).atan(), lambda s, _: _both(arb(1 / s - 1).sqrt()) if 0 < s < 1 else []),
+    "atan": Row(lambda a: arb(a).atan(), lambda s, _: _both(arb(1 / s - 1).sqrt()) if 0 < s < 1 else [], limits=(-fmpq(11, 7), fmpq(11, 7))),
     "exp": Row(
         lambda a: arb(a).exp(),
         lambda s, _: [arb(s).log()] if s > 0 else [],
-        values=Interval(ZERO, _HUGE, True),
+        values=Interval(ZERO, _HUGE, True), limits=(ZERO, INFINITY),
     ),
-    "log": Row(lambda a: arb(a).log(), lambda s, _: [1 / s] if s > 0 else [], lambda over: over.lo > 0),
+    "log": Row(lambda a: arb(a).log(), lambda s, _: [1 / s] if s > 0 else [], lambda over: over.lo > 0, limits=(-INFINITY, INFINITY)),
     "tanh": Row(
         lambda a: arb(a).tanh(),
         lambda s, _: _both(arb(1 / s).sqrt().acosh()) if 0 < s < 1 else [],
         values=Interval(-ONE, ONE, True, True),
+        limits=(-ONE, ONE),
     ),
 }
 """`require` is 0 where a ≥ 0 and undefined elsewhere, `relu` is max(a, 0), and `saturate` clips to ±1."""

@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from flint import fmpq
+
 from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.arithmetic.affine import Form, Forms
 from ltlcert.kernel.arithmetic.bounds import bound
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, inequalities, settle
@@ -17,6 +20,7 @@ from ltlcert.kernel.claim.system import System, Undefined, bound_within
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import LimitError
 
+_HUGE = fmpq(2) ** limits.PRECISION_BITS
 _FITTED_PIECES = 16  # An expression with more pieces on the set is given by its range alone.
 
 
@@ -43,10 +47,7 @@ class Step:
 
     def __init__(self, system: System, start: Enclosure, inputs: Box) -> None:
         tick()
-        if (
-            max(abs(end).ceil().bit_length() for s in start.region.box for end in s[:2])
-            > limits.PRECISION_BITS
-        ):
+        if any(_HUGE < abs(end) < INFINITY for side in start.region.box for end in side[:2]):
             raise LimitError(f"a state of the run has grown past 2^{limits.PRECISION_BITS}")
         self.system, self.start, self.inputs = system, start, inputs
         self._box, self._forms = [*start.region.box, *inputs], Forms(start.bits, start.count)
@@ -124,7 +125,7 @@ class Step:
             raise _Empty
         values = join(bound_within(p, region) for region, p in own)
         models = [*dict.fromkeys(p for _, p in own)] if len(own) <= _FITTED_PIECES else []
-        models.append(Polynomial.combination(((ZERO + 1) / len(models), p) for p in models))
+        models.append(Polynomial.combination((fmpq(1, len(models)), p) for p in models))
         fits = [(q, join(bound_within(p - q, region) for region, p in own)) for q in models]
         model, rest = min(fits, key=lambda fit: fit[1].radius)
         return self._forms.polynomial(model + rest.middle, self._box, rest.radius), values

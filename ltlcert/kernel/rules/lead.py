@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpq
 
@@ -12,7 +13,7 @@ from ltlcert.kernel.arithmetic.interval import Box, hull, inside, point_box
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import require
-from ltlcert.kernel.rules.rays import UnboundedBox
+from ltlcert.kernel.arithmetic.faces import Face, opened
 
 Point = tuple[fmpq, ...]
 
@@ -49,14 +50,12 @@ class Loop:
     period: int
     delay: int = 0
     generators: int = 0
+    endless: tuple[Face, ...] = ()
+    """The faces of the box that are moved out to infinity, for runs that diverge."""
 
-
-@dataclass(frozen=True)
-class Escape:
-    """A box with infinite sides that runs are back in after `period` steps."""
-
-    box: UnboundedBox
-    period: int
+    @cached_property
+    def region(self) -> Region:
+        return Region(opened(self.box, self.endless))
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ class Lead:
     """
 
     legs: tuple[Leg, ...] = ()
-    loops: tuple[Loop | Escape, ...] = ()
+    loops: tuple[Loop, ...] = ()
     generators: int = 0
     bits: int = 64
 
@@ -97,7 +96,7 @@ def check_run(system: System, run: Run) -> None:
 
 def check_lead(system: System, lead: Lead) -> None:
     require(0 < lead.bits <= limits.PRECISION_BITS, "the number of bits is out of range")
-    for generators in (lead.generators, *(loop.generators for loop in lead.loops if isinstance(loop, Loop))):
+    for generators in (lead.generators, *(loop.generators for loop in lead.loops)):
         require(0 <= generators <= MOST_GENERATORS, "the number of generators is out of range")
     for leg in lead.legs:
         require(0 <= leg.steps <= limits.STEPS, "a leg's number of steps is out of range")
@@ -105,7 +104,7 @@ def check_lead(system: System, lead: Lead) -> None:
         reads = leg.cut.form.variables if leg.cut else ()
         require(all(0 <= v < system.dimension for v in reads), "a cut reads more than the states")
     for loop in lead.loops:
-        sides, delay = (loop.box, loop.delay) if isinstance(loop, Loop) else (loop.box.sides, 0)
-        require(len(sides) == system.dimension, "a loop's box has not one side for each state")
+        require(len(loop.box) == system.dimension, "a loop's box has not one side for each state")
+        require(not (loop.endless and loop.generators), "a loop has both generators and an infinite side")
         require(0 < loop.period <= limits.STEPS, "the loop's period is not positive, or is too long")
-        require(0 <= delay <= limits.STEPS, "a loop's delay is out of range")
+        require(0 <= loop.delay <= limits.STEPS, "a loop's delay is out of range")

@@ -6,13 +6,12 @@ from ltlcert.kernel.arithmetic.conditions import Condition, settle
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import System
-from ltlcert.kernel.rules.rays import UnboundedBox
 
 ANY_LETTER = Cube(0, 0)
 _MOST_CUTS = 16  # Enough for four labels that all straddle the region.
 
 
-def letter_of(region: Region | UnboundedBox, labels: Sequence[Condition]) -> Cube:
+def letter_of(region: Region, labels: Sequence[Condition]) -> Cube:
     """The labels shown to hold all over the region, and those shown to hold nowhere in it."""
     true = false = 0
     for bit, label in enumerate(labels):

@@ -15,10 +15,9 @@ from ltlcert.kernel.claim.automaton import Automaton, Cube, accepts_lasso
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import LimitError, Rejected, require
 from ltlcert.kernel.rules.enclosure import Enclosure, Step
-from ltlcert.kernel.rules.lead import Escape, Lead, Leg, Loop, Run
+from ltlcert.kernel.rules.lead import Lead, Leg, Loop, Run
 from ltlcert.kernel.rules.letters import ANY_LETTER, letter_of, letters_of
 from ltlcert.kernel.rules.product import Start
-from ltlcert.kernel.rules.rays import UnboundedBox
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Runs:
     labels: Sequence[Condition]
     initial: Sequence[Region]
     run: Run | None
-    _cycles: dict[tuple[Loop | Escape, int, int], list[Cube]] = field(
+    _cycles: dict[tuple[Loop, int, int], list[Cube]] = field(
         default_factory=dict, init=False, compare=False
     )
 
@@ -55,11 +54,9 @@ class Runs:
                 raise Rejected("a set that is followed is empty")
             enclosure = image
 
-    def cycle(self, loop: Loop | Escape, enclosure: Enclosure, step: int, bits: int) -> list[Cube]:
+    def cycle(self, loop: Loop, enclosure: Enclosure, step: int, bits: int) -> list[Cube]:
         """The letters that the runs in the enclosure at `step` repeat for ever, after the loop's delay."""
-        box = enclosure.region.box
-        fits = inside(box, loop.box) if isinstance(loop, Loop) else loop.box.holds(UnboundedBox.around(box))
-        require(fits, "the loop's box does not hold the end of the lead-in")
+        require(inside(enclosure.region.box, loop.region.box), "the loop's box does not hold the end of the lead-in")
         self.require_lasting(step)
         key = loop, step if self.run else 0, bits
         if key not in self._cycles:
@@ -76,28 +73,22 @@ class Runs:
         if loop is None:
             return prefix, [ANY_LETTER]
         entry, letter = next(tube)
-        if delay_of(loop):
-            prefix += [letter, *(letter for _, letter in islice(tube, delay_of(loop) - 1))]
+        if loop.delay:
+            prefix += [letter, *(letter for _, letter in islice(tube, loop.delay - 1))]
         return prefix, self.cycle(loop, entry, leg.steps, lead.bits)
 
     def require_lasting(self, step: int) -> None:
         require(self.run is None or step >= len(self.run.prefix), "the tail begins before the inputs repeat")
 
-    def turn(self, loop: Loop | Escape, step: int, bits: int) -> list[Cube]:
+    def turn(self, loop: Loop, step: int, bits: int) -> list[Cube]:
         """The letters of one period, once the loop is shown to return when entered at `step`."""
-        letters, leaves = [], "the loop's set does not return into itself"
-        if isinstance(loop, Escape):
-            box = loop.box
-            for _ in range(loop.period):
-                letters.append(letter_of(box, self.labels))
-                box = box.image(self.system, self.lasting_inputs, bits)
-            require(loop.box.holds(box), leaves)
-            return letters
         repeats = self.run is None or loop.period % len(self.run.loop) == 0
         require(repeats, "the loop's period is not a multiple of the inputs'")
-        tube = self.tube(Enclosure(Region(loop.box), loop.generators, bits), step)
+        tube = self.tube(Enclosure(loop.region, loop.generators, bits), step)
+        letters: list[Cube] = []
         for enclosure, letter in islice(tube, loop.period + max(1, loop.delay)):
-            require(len(letters) != loop.period or inside(enclosure.region.box, loop.box), leaves)
+            returns = len(letters) != loop.period or inside(enclosure.region.box, loop.region.box)
+            require(returns, "the loop's set does not return into itself")
             letters.append(letter)
         return letters[loop.delay : loop.delay + loop.period]
 
@@ -139,9 +130,9 @@ class Replay(Runs):
         """True only if, from these states, the automaton accepts no word that repeats these letters."""
         return not accepts_lasso(replace(self.automaton, initial=tuple(sorted(states))), [], loop, False)
 
-    def ends_in(self, part: Part, loop: Loop | Escape) -> bool:
+    def ends_in(self, part: Part, loop: Loop) -> bool:
         cycle = self.cycle(loop, part.enclosure, part.step, part.enclosure.bits)
-        later = self.advance(part, delay_of(loop))
+        later = self.advance(part, loop.delay)
         return later is None or self.settles(later.states, cycle)
 
     def starts(self, lead: Lead) -> list[Start]:
@@ -170,7 +161,3 @@ def cut(part: Part, inequality: Inequality) -> list[Part]:
     """The runs for which the inequality holds, and the others, unless they are shown to be none."""
     regions = (part.enclosure.region.cut(side) for side in (inequality, inequality.negation))
     return [part._replace(enclosure=replace(part.enclosure, region=region)) for region in regions if region]
-
-
-def delay_of(loop: Loop | Escape) -> int:
-    return loop.delay if isinstance(loop, Loop) else 0

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from flint import fmpq
 
 from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.faces import Face as Face
+from ltlcert.kernel.arithmetic.faces import opened as opened
 from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.arithmetic.interval import Box, Interval, inside
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
@@ -32,11 +34,6 @@ if TYPE_CHECKING:
 
 
 _MOST_SLICES = 4_096  # Of all inputs together. Each multiplies the work on every cell.
-
-
-class Face(NamedTuple):
-    axis: int
-    upper: bool
 
 
 @dataclass(frozen=True)
@@ -68,18 +65,6 @@ class Findings(NamedTuple):
     """The nodes that pruning left for the certificates."""
     margins: tuple[fmpq, ...] = ()
     """For each certificate, the least lower bound that its witnesses gave."""
-
-
-def opened(box: Box, endless: Collection[Face]) -> Box:
-    """The box with these faces at infinity."""
-    sides = []
-    for axis, (lo, hi, lo_open, hi_open) in enumerate(box):
-        if Face(axis, False) in endless:
-            lo, lo_open = -INFINITY, False
-        if Face(axis, True) in endless:
-            hi, hi_open = INFINITY, False
-        sides.append(Interval(lo, hi, lo_open, hi_open))
-    return tuple(sides)
 
 
 def product_of(replay: Replay, starts: Sequence[Start], stage: Stage) -> Product:

@@ -15,9 +15,9 @@ from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.rules.enclosure import Enclosure, Step
-from ltlcert.kernel.rules.lead import Escape, Lead, Leg, Loop
+from ltlcert.kernel.rules.lead import Lead, Leg, Loop
 from ltlcert.kernel.rules.letters import letter_of
-from ltlcert.kernel.rules.replay import Part, Replay, cut, delay_of
+from ltlcert.kernel.rules.replay import Part, Replay, cut
 
 
 class Summary(NamedTuple):
@@ -25,7 +25,7 @@ class Summary(NamedTuple):
     """Into how many the runs were divided."""
     steps: int
     """Until the last of them ends, is left open, or starts to repeat its letters."""
-    loop: Loop | Escape | None
+    loop: Loop | None
     """The loop that this last one enters."""
 
 
@@ -50,7 +50,7 @@ def summary(lead: Lead) -> Summary:
             begun += [step, step]
         else:
             loop = None if leg.loop is None else lead.loops[leg.loop]
-            ends.append((loop is not None, step + (delay_of(loop) if loop else 0), loop))
+            ends.append((loop is not None, step + (loop.delay if loop else 0), loop))
     _, _, loop = max(ends, key=lambda end: end[:2], default=(False, 0, None))
     return Summary(len(ends), max((end[1] for end in ends), default=0), loop)
 
@@ -58,10 +58,10 @@ def summary(lead: Lead) -> Summary:
 def envelope(replay: Replay, lead: Lead, forms: Sequence[Polynomial] = (), most: int = 300) -> list[Snapshot]:
     """The first steps, and a selection of the others up to `summary(lead).steps` and one turn of the loop.
 
-    A part that has entered a loop goes on as the loop's enclosures do. One that has ended is left out.
+    A part goes on as its loop's enclosures do, if they are bounded. One that has ended is left out.
     """
     _, steps, loop = summary(lead)
-    last = steps + (loop.period - 1 if isinstance(loop, Loop) else 0)
+    last = steps + (loop.period - 1 if loop else 0)
     stride = 1 + last // most
     found: dict[int, list[Part]] = defaultdict(list)
     for part in _parts(replay, lead, last):
@@ -77,7 +77,7 @@ def _parts(replay: Replay, lead: Lead, last: int) -> Iterator[Part]:
         leg, part = next(legs, Leg()), waiting.pop()
         loop = None if leg.loop is None else lead.loops[leg.loop]
         current: Part | None = part
-        for step in range(leg.steps + (delay_of(loop) if loop else 0)):
+        for step in range(leg.steps + (loop.delay if loop else 0)):
             if current is not None:
                 yield current
                 ends = replay.run is not None and not loop and step == leg.steps - 1
@@ -86,9 +86,9 @@ def _parts(replay: Replay, lead: Lead, last: int) -> Iterator[Part]:
             continue
         if leg.cut is not None:
             waiting += cut(current, leg.cut)[::-1]
-        elif isinstance(loop, Loop):
+        elif loop and not loop.endless:
             if loop not in turns:
-                tube = replay.tube(Enclosure(Region(loop.box), loop.generators, lead.bits), leg.steps)
+                tube = replay.tube(Enclosure(loop.region, loop.generators, lead.bits), leg.steps)
                 turns[loop] = [
                     enclosure for enclosure, _ in islice(tube, loop.delay, loop.delay + loop.period)
                 ]

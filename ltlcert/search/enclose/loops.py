@@ -8,18 +8,17 @@ from itertools import islice
 from flint import fmpq
 
 from ltlcert.geometry.rounding import from_float, shortest_between
-from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside
+from ltlcert.kernel.arithmetic.interval import Box, Interval, closure, hull, inside
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.rules.enclosure import Enclosure
-from ltlcert.kernel.rules.lead import Escape, Loop
+from ltlcert.kernel.rules.lead import Loop
 from ltlcert.kernel.rules.letters import letter_of
-from ltlcert.kernel.rules.rays import UnboundedBox
 from ltlcert.kernel.rules.replay import Part, Replay
 from ltlcert.search.enclose.hints import Costs, Hints
-from ltlcert.search.enclose.widening import grow, stretch
+from ltlcert.search.enclose.widening import bounded_part, grow, stretch
 
 _SHORT = 8  # Boxes wrap too much to return after more steps than this.
 _LEAST_TURN = 24  # Steps that a zonotope is given to return, however short the lead-in was.
@@ -89,28 +88,28 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
     return None
 
 
-def escape(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generator[float, None, Escape | None]:
+def escape(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generator[float, None, Loop | None]:
     """A box with infinite sides, if the part has gone far and one is found."""
     box, bits = part.enclosure.region.box, part.enclosure.bits
     if hints.far is None or all(
         max(-side.lo, side.hi) <= from_float(far) for side, far in zip(box, hints.far)
     ):
         return None
-    for period in (1, 2):
-        unbounded = UnboundedBox.around(box)
+    inputs = len(replay.run.loop) if replay.run else 1
+    for turn in (inputs, 2 * inputs) if inputs <= _SHORT else ():
+        unbounded = closure(box)
         for attempt in range(8):
-            letters, end = [], unbounded
             try:
-                for _ in range(period):
-                    letters.append(letter_of(end, replay.labels))
-                    end = end.image(replay.system, replay.lasting_inputs, bits)
-            except Undefined:
+                tube = list(islice(replay.tube(Enclosure(Region(unbounded), 0, bits), part.step), turn + 1))
+            except (Undefined, LimitError):
                 break
-            yield 6 * period * costs.of_step(Enclosure(part.enclosure.region))
-            if not replay.settles(part.states, letters):
+            yield 6 * turn * costs.of_step(Enclosure(part.enclosure.region))
+            if not replay.settles(part.states, [letter for _, letter in tube[:-1]]):
                 break
-            if unbounded.holds(end):
-                return Escape(unbounded, period)
+            end = tube[-1][0].region.box
+            if inside(end, unbounded):
+                sides, faces = bounded_part(unbounded)
+                return Loop(sides, turn, endless=faces)
             unbounded = stretch(unbounded, end, give_up=attempt >= 4)
     return None
 

@@ -19,9 +19,8 @@ from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.rules.enclosure import Step
-from ltlcert.kernel.rules.lead import Escape, Lead, Leg, Loop
+from ltlcert.kernel.rules.lead import Lead, Leg, Loop
 from ltlcert.kernel.rules.letters import letter_of
-from ltlcert.kernel.rules.rays import UnboundedBox
 from ltlcert.kernel.rules.replay import Part, Replay, cut
 from ltlcert.search.enclose.hints import Costs, Hints
 from ltlcert.search.enclose.loops import escape, long_loop, short_loop
@@ -46,7 +45,7 @@ class Planner:
     """Whether to cut a set where it meets a switch, rather than carry it across in one piece."""
     reached: int = 0
     """The furthest step so far."""
-    _loops: list[Loop | Escape] = field(default_factory=list)
+    _loops: list[Loop] = field(default_factory=list)
     _closing_step: int = 0
     _influence: list[float] = field(default_factory=list)
 
@@ -120,8 +119,8 @@ class Planner:
                     earlier = part
                 next_loop = part.step + 1 + (part.step * 2 // 3 if promising else part.step // 8)
             for index, loop in enumerate(self._loops if part.step >= next_entry else ()):
-                if _holds(loop, part.enclosure.region.box):
-                    yield (1 + getattr(loop, "delay", 0)) * self._costs.of_step(part.enclosure)
+                if inside(part.enclosure.region.box, loop.region.box):
+                    yield (1 + loop.delay) * self._costs.of_step(part.enclosure)
                     if self._ends_in(part, loop):
                         return [Leg(steps, loop=index)]
                     next_entry = part.step + 1 + part.step // 4
@@ -157,7 +156,7 @@ class Planner:
                 return True
         return False
 
-    def _ends_in(self, part: Part, loop: Loop | Escape) -> bool:
+    def _ends_in(self, part: Part, loop: Loop) -> bool:
         try:
             return self.replay.ends_in(part, loop)
         except (Undefined, LimitError):
@@ -199,10 +198,6 @@ class Planner:
     def _share(self, v: int, radius: float) -> float:
         fixed = self.replay.system.updates[v] == Polynomial.variable(v)
         return radius / self.hints.widths[v] * (_PARAMETER_WEIGHT if fixed else 1.0)
-
-
-def _holds(loop: Loop | Escape, box: Box) -> bool:
-    return inside(box, loop.box) if isinstance(loop, Loop) else loop.box.holds(UnboundedBox.around(box))
 
 
 def _near_middle(box: Box) -> list[fmpq]:

@@ -9,7 +9,8 @@ from flint import fmpq
 from ltlcert.geometry.rounding import shortest_between
 from ltlcert.kernel.arithmetic.interval import Box, Interval, inside
 from ltlcert.kernel.arithmetic.polynomial import ZERO
-from ltlcert.kernel.rules.rays import Ray, UnboundedBox
+from ltlcert.kernel.arithmetic.faces import Face
+from ltlcert.kernel.arithmetic.infinity import INFINITY
 
 Landmarks = Sequence[Sequence[fmpq]]
 
@@ -42,20 +43,25 @@ def grow(
     return None
 
 
-def stretch(unbounded: UnboundedBox, needed: UnboundedBox, give_up: bool) -> UnboundedBox:
+def stretch(box: Box, needed: Box, give_up: bool) -> Box:
     """Move each face that fails well past what is needed, or with `give_up` to infinity."""
 
-    def moved(face: fmpq | None, need: fmpq | None, sign: int) -> fmpq | None:
-        if face is None or need is None:
-            return None
-        if sign * need <= sign * face:
+    def moved(face: fmpq, need: fmpq) -> fmpq:
+        if need <= face:
             return face
-        return None if give_up else sign * _beyond(sign * face, sign * need, False, [ZERO], fmpq(8))[0]
+        return INFINITY if give_up or need == INFINITY else _beyond(face, need, False, [ZERO], fmpq(8))[0]
 
-    pairs = zip(unbounded.sides, needed.sides)
-    return UnboundedBox(
-        tuple(Ray(moved(side.lo, need.lo, -1), moved(side.hi, need.hi, 1)) for side, need in pairs)
-    )
+    return tuple(Interval(-moved(-side.lo, -need.lo), moved(side.hi, need.hi)) for side, need in zip(box, needed))
+
+
+def bounded_part(box: Box) -> tuple[Box, tuple[Face, ...]]:
+    """A bounded box and the faces of it to move out, which give `box`."""
+    sides, faces = [], []
+    for axis, side in enumerate(box):
+        ends = [end for end in side[:2] if abs(end) != INFINITY] or [ZERO]
+        sides.append(Interval(ends[0], ends[-1]))
+        faces += [Face(axis, upper) for upper in (False, True) if abs(side.hi if upper else side.lo) == INFINITY]
+    return tuple(sides), tuple(faces)
 
 
 def _beyond(

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Cube, accepts_lasso
-from ltlcert.kernel.rules.lead import Escape, Loop
+from ltlcert.kernel.rules.lead import Loop
 from ltlcert.kernel.rules.letters import letter_of
-from ltlcert.kernel.rules.replay import Part, Replay, delay_of
+from ltlcert.kernel.rules.replay import Part, Replay
 
 
 class Witness(Replay):
@@ -22,5 +22,5 @@ class Witness(Replay):
     def settles(self, states: frozenset[int], loop: Sequence[Cube]) -> bool:
         return accepts_lasso(replace(self.automaton, initial=tuple(sorted(states))), [], loop, True)
 
-    def ends_in(self, part: Part, loop: Loop | Escape) -> bool:
-        return self.advance(part, delay_of(loop)) is not None and super().ends_in(part, loop)
+    def ends_in(self, part: Part, loop: Loop) -> bool:
+        return self.advance(part, loop.delay) is not None and super().ends_in(part, loop)

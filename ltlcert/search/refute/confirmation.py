@@ -93,7 +93,7 @@ class Confirmation:
         for generators in (0, many) if length <= 8 else (many,):
             strategy = confirming(task, Lead(generators=generators, bits=128), 2 * steps, length)
             yield Fork("witness", strategy, price=price)
-        if self._provers < _MOST_PROVERS and not flown and (len(run.loop) == 1 or not period):
+        if self._provers < _MOST_PROVERS and (len(run.loop) == 1 or not period):
             self._provers += 1
             price = self._provers**2 * (0.5 if clear else 2)
             yield Fork("witness", self.by_prover(run, 64), delay=0.5 if period else 0.0, price=price)
