@@ -14,6 +14,7 @@ from flint import fmpq
 from ltlcert.geometry.halving import halved
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.faces import Face
 from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
@@ -22,9 +23,8 @@ from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.errors import LimitError, Rejected, require
 from ltlcert.kernel.rules.lead import Lead, Leg, Loop, Run, check_run
 from ltlcert.kernel.rules.letters import ANY_LETTER, letter_of
-from ltlcert.kernel.rules.replay import Part, Replay, cut
 from ltlcert.kernel.rules.product import Start
-from ltlcert.kernel.arithmetic.faces import Face
+from ltlcert.kernel.rules.replay import Part, Replay, cut
 from ltlcert.kernel.rules.stage import Stage
 from ltlcert.kernel.rules.words import bad_words
 from ltlcert.upgrade import zonotopes

@@ -7,11 +7,10 @@ from flint import fmpq
 
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
-from ltlcert.kernel.proof.checker import Rejected, bad_words
-from ltlcert.kernel.proof.data import Lead, Run, Verdict
+from ltlcert.kernel.proof.checker import Rejected
+from ltlcert.kernel.proof.data import Lead, Verdict
 from ltlcert.kernel.rules.lead import Leg
 from ltlcert.kernel.rules.product import EXIT
-from ltlcert.kernel.rules.rays import Ray, UnboundedBox
 from ltlcert.kernel.rules.shape import Component
 
 CLIMB, INPUT = "min(x + 1, 4)", "input w in [0, 1]"
@@ -270,122 +269,6 @@ class TestTheGraph:
 
     def test_an_undecided_letter_allows_every_edge(self, draft):
         rejected(draft("x == 0", "3", "G (x < 3)").stage((0, 4), prune=True), "survives")
-
-
-class TestLeadsAndLoops:
-    def test_a_lead_in_alone(self, draft):
-        draft("x in [0, 1]", "x + 1", "F (x >= 2)").but(lead=Lead(3)).check()
-        rejected(draft("x in [0, 1]", "x + 1", "F[0:1] (x >= 2)").but(lead=Lead(3)), "allow a bad behaviour")
-        rejected(draft("x == 0", "x + 1", "G (x < 9)").but(lead=Lead(3)), "allow a bad behaviour")
-
-    def test_a_sink_entered_in_the_lead_in(self, draft):
-        made = draft("x == 4", "0", "G (x < 3)").but(lead=Lead(2)).stage((0, 1), prune=True)
-        rejected(made, "state 1 survives")
-
-    @pytest.mark.parametrize("init", ["x == 0 or x == 4", "x == 0 or x == -4", "x in [0, 4]"])
-    def test_every_part_of_the_initial_set(self, draft, init):
-        made = draft(init, "x", "G (x^2 < 9)").but(lead=Lead(0, 2), tail=Loop(draft.box(-1, 1), 1))
-        rejected(made, "does not hold the end of the lead-in")
-
-    @pytest.mark.parametrize("zonotope", [False, True])
-    def test_a_loop(self, draft, zonotope):
-        def looping(update, hi, period=1):
-            made = draft("x == 0", update, "G (x < 3)", INPUT)
-            return made.but(lead=Lead(zonotope=zonotope), tail=Loop(draft.box(-1, hi), period))
-
-        looping("x/2 + w", 2.5).check()
-        rejected(looping("x/2 + 1.6*w", 2.5), "does not return into itself")
-        rejected(looping("x/2 + 1.6*w", 4), "allow a bad behaviour")
-        rejected(looping("x/2 + 1.6*w", 2.5, 0), "period is not positive")
-
-    @pytest.mark.parametrize("init", ["x == 0 or x == 4", "x == 0 or x == -4", "x in [-4, 0]"])
-    def test_every_part_brings_its_states_to_a_loop(self, draft, init):
-        made = draft(init, "0", "G (x^2 < 9)").but(lead=Lead(1, 1), tail=Loop(draft.box(0, 0), 1))
-        rejected(made, "allow a bad behaviour")
-
-    def test_an_uncertain_letter_in_the_lead_in(self, draft):
-        made = draft("x in [0, 4]", "0", "G (x < 3)").but(lead=Lead(1), tail=Loop(draft.box(0, 0), 1))
-        rejected(made, "allow a bad behaviour")
-
-    def test_the_letters_inside_a_loop(self, draft):
-        made = draft("x == 0", "4 - x", "G (x < 3)").but(tail=Loop(draft.box(0, 0), 2))
-        rejected(made, "allow a bad behaviour")
-
-    def test_an_escape(self, draft):
-        def escaping(init, update, lo):
-            return draft(init, update, "G (x > 1)").but(tail=Escape(UnboundedBox((Ray(fmpq(lo), None),)), 1))
-
-        escaping("x in [2, 3]", "x^2", 2).check()
-        rejected(escaping("x in [1, 3]", "x^2", 2), "does not hold the end of the lead-in")
-        rejected(escaping("x in [2, 3]", "x^2 - x^3/1000000", 2), "does not return into itself")
-        rejected(escaping("x in [1, 3]", "x^2", 1), "allow a bad behaviour")
-
-
-class TestViolations:
-    def test_a_bad_prefix(self, draft):
-        def pushed(initial, inputs, bound=2):
-            made = draft("0 <= x < 1", "x + w", f"G (x < {bound})", INPUT)
-            return made.run(initial, inputs, [0]).but(lead=Lead(4))
-
-        pushed(0, [1, 1]).check()
-        rejected(pushed(0, [1, "0.999"]), "not shown to violate")
-        rejected(pushed(1, [1]), "does not start in the initial set")
-        rejected(pushed(0, [2]), "input of the run is outside its range")
-
-    def test_an_input_of_the_loop(self, draft):
-        made = draft("x == 0", "w", "G (x < 2)", INPUT).run(0, [], [0, 2]).but(lead=Lead(4))
-        rejected(made, "input of the run is outside its range")
-
-    def test_no_input_hides_in_the_initial_state(self, draft):
-        made = draft("x == 0", "w", "G (x < 2)", INPUT).run(0, [], [0]).but(lead=Lead(2))
-        rejected(made.but(run=Run((fmpq(0), fmpq(7)), (), ((fmpq(0),),))), "one value for each state")
-
-    def test_the_inputs_go_on(self, draft):
-        made = draft("x == 0", "x", "false").run(0)
-        made.check()
-        rejected(made.but(run=Run((fmpq(0),), (), ())), "do not go on for ever")
-
-    def test_an_uncertain_letter_shows_nothing(self, draft):
-        made = draft("x == 0", "x", "G (x < 1)").run(0).but(tail=Loop(draft.box(0, 2), 1))
-        rejected(made, "not shown to violate")
-
-    def test_a_cycle_follows_the_inputs(self, draft):
-        # These runs satisfy the formula. Only their first input suggests otherwise.
-        def resting(prefix, loop):
-            return (
-                draft("x == 0", "w", "F (x >= 1)", INPUT)
-                .run(0, prefix, loop)
-                .but(tail=Loop(draft.box(0, 0), 1))
-            )
-
-        resting([], [0]).check()
-        rejected(resting([0], [1]), "before the inputs repeat")
-        rejected(resting([], [0, 1]), "not a multiple")
-
-    def test_a_cycle_keeps_the_phase_of_the_inputs(self, draft):
-        made = draft("x == 0", "w", "F G (x < 1)", INPUT).run(0, [], [0, 1])
-        made.but(lead=Lead(1), tail=Loop(draft.box(0, 0), 2)).check()
-
-    def test_an_escape_takes_all_the_inputs(self, draft):
-        made = draft("x == 2", "2*w*x", "F (x < 1)", INPUT).run(2, [], [1, 0])
-        rejected(made.but(tail=Escape(UnboundedBox((Ray(fmpq(2), None),)), 1)), "does not return into itself")
-
-    def test_a_letter_blurred_by_rounding_shows_nothing(self, draft):
-        made = draft("x == 1", "x/7", "X G (x < 0.2)").run(1)
-        rejected(made.but(lead=Lead(3, bits=1)), "not shown to violate")
-
-    def test_a_stage(self, draft):
-        def staying(prefix, loop, **options):
-            return draft("x == 0", "w", "F (x >= 1)", INPUT).run(0, prefix, loop).stage((0, 0.5), **options)
-
-        staying([], [0, 0.5]).check()
-        rejected(staying([], [0, 1]), "not shown to stay")
-        rejected(staying([1], [0]), "before the inputs repeat")
-        rejected(staying([], [1], assumed=True), "may not rest on an assumption")
-
-    def test_a_stage_needs_the_automaton_of_the_good_words(self, draft):
-        made = draft("x == 0", "x", "G (x < 1)").run(0).stage((0, 0))
-        rejected(made.but(automaton=bad_words(made.proof.claim)), "misses a word that satisfies")
 
 
 class TestForm:

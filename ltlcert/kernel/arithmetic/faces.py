@@ -22,5 +22,3 @@ def opened(box: Box, endless: Collection[Face]) -> Box:
             hi, hi_open = INFINITY, False
         sides.append(Interval(lo, hi, lo_open, hi_open))
     return tuple(sides)
-
-

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from flint import arb, ctx, fmpq, fmpz
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.interval import Interval, join
 from ltlcert.kernel.arithmetic.infinity import INFINITY
+from ltlcert.kernel.arithmetic.interval import Interval, join
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO
 
 BITS = 64
@@ -200,13 +200,23 @@ TABLE: dict[str, Row] = {
     "tan": Row(lambda a: arb(a).tan(), _tangent_turns, _between_poles),
     "asin": Row(lambda a: arb(a).asin(), lambda s, _: _arcsine_turns(s), lambda over: over.within(_UNIT)),
     "acos": Row(lambda a: arb(a).acos(), lambda s, _: _arcsine_turns(-s), lambda over: over.within(_UNIT)),
-    "atan": Row(lambda a: arb(a).atan(), lambda s, _: _both(arb(1 / s - 1).sqrt()) if 0 < s < 1 else [], limits=(-fmpq(11, 7), fmpq(11, 7))),
+    "atan": Row(
+        lambda a: arb(a).atan(),
+        lambda s, _: _both(arb(1 / s - 1).sqrt()) if 0 < s < 1 else [],
+        limits=(-fmpq(11, 7), fmpq(11, 7)),
+    ),
     "exp": Row(
         lambda a: arb(a).exp(),
         lambda s, _: [arb(s).log()] if s > 0 else [],
-        values=Interval(ZERO, _HUGE, True), limits=(ZERO, INFINITY),
+        values=Interval(ZERO, _HUGE, True),
+        limits=(ZERO, INFINITY),
     ),
-    "log": Row(lambda a: arb(a).log(), lambda s, _: [1 / s] if s > 0 else [], lambda over: over.lo > 0, limits=(-INFINITY, INFINITY)),
+    "log": Row(
+        lambda a: arb(a).log(),
+        lambda s, _: [1 / s] if s > 0 else [],
+        lambda over: over.lo > 0,
+        limits=(-INFINITY, INFINITY),
+    ),
     "tanh": Row(
         lambda a: arb(a).tanh(),
         lambda s, _: _both(arb(1 / s).sqrt().acosh()) if 0 < s < 1 else [],

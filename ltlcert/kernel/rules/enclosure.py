@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.arithmetic.affine import Form, Forms
 from ltlcert.kernel.arithmetic.bounds import bound
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, inequalities, settle
+from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, join
 from ltlcert.kernel.arithmetic.piecewise import Choice, Expression, parts, pieces
-from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System, Undefined, bound_within
 from ltlcert.kernel.clock import tick

@@ -9,11 +9,11 @@ from flint import fmpq
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.faces import Face, opened
 from ltlcert.kernel.arithmetic.interval import Box, hull, inside, point_box
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import require
-from ltlcert.kernel.arithmetic.faces import Face, opened
 
 Point = tuple[fmpq, ...]
 

@@ -28,9 +28,7 @@ class Runs:
     labels: Sequence[Condition]
     initial: Sequence[Region]
     run: Run | None
-    _cycles: dict[tuple[Loop, int, int], list[Cube]] = field(
-        default_factory=dict, init=False, compare=False
-    )
+    _cycles: dict[tuple[Loop, int, int], list[Cube]] = field(default_factory=dict, init=False, compare=False)
 
     def inputs(self, step: int) -> Box:
         return self.system.input_box if self.run is None else point_box(self.run.input_at(step))
@@ -56,7 +54,10 @@ class Runs:
 
     def cycle(self, loop: Loop, enclosure: Enclosure, step: int, bits: int) -> list[Cube]:
         """The letters that the runs in the enclosure at `step` repeat for ever, after the loop's delay."""
-        require(inside(enclosure.region.box, loop.region.box), "the loop's box does not hold the end of the lead-in")
+        require(
+            inside(enclosure.region.box, loop.region.box),
+            "the loop's box does not hold the end of the lead-in",
+        )
         self.require_lasting(step)
         key = loop, step if self.run else 0, bits
         if key not in self._cycles:

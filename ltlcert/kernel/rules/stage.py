@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,8 +12,7 @@ from flint import fmpq
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.faces import Face as Face
 from ltlcert.kernel.arithmetic.faces import opened as opened
-from ltlcert.kernel.arithmetic.infinity import INFINITY
-from ltlcert.kernel.arithmetic.interval import Box, Interval, inside
+from ltlcert.kernel.arithmetic.interval import Box, inside
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.errors import LimitError, Rejected, require
 from ltlcert.kernel.rules.abstraction import Abstraction

@@ -11,7 +11,6 @@ from ltlcert.kernel.arithmetic.bounds import bound
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.interval import Box, Interval, join
 from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
-from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.rules.enclosure import Enclosure, Step

@@ -15,7 +15,6 @@ from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.rules.enclosure import Enclosure
 from ltlcert.kernel.rules.lead import Loop
-from ltlcert.kernel.rules.letters import letter_of
 from ltlcert.kernel.rules.replay import Part, Replay
 from ltlcert.search.enclose.hints import Costs, Hints
 from ltlcert.search.enclose.widening import bounded_part, grow, stretch

@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from flint import fmpq
 
 from ltlcert.geometry.rounding import shortest_between
-from ltlcert.kernel.arithmetic.interval import Box, Interval, inside
-from ltlcert.kernel.arithmetic.polynomial import ZERO
 from ltlcert.kernel.arithmetic.faces import Face
 from ltlcert.kernel.arithmetic.infinity import INFINITY
+from ltlcert.kernel.arithmetic.interval import Box, Interval, inside
+from ltlcert.kernel.arithmetic.polynomial import ZERO
 
 Landmarks = Sequence[Sequence[fmpq]]
 
@@ -51,7 +51,9 @@ def stretch(box: Box, needed: Box, give_up: bool) -> Box:
             return face
         return INFINITY if give_up or need == INFINITY else _beyond(face, need, False, [ZERO], fmpq(8))[0]
 
-    return tuple(Interval(-moved(-side.lo, -need.lo), moved(side.hi, need.hi)) for side, need in zip(box, needed))
+    return tuple(
+        Interval(-moved(-side.lo, -need.lo), moved(side.hi, need.hi)) for side, need in zip(box, needed)
+    )
 
 
 def bounded_part(box: Box) -> tuple[Box, tuple[Face, ...]]:
@@ -60,7 +62,9 @@ def bounded_part(box: Box) -> tuple[Box, tuple[Face, ...]]:
     for axis, side in enumerate(box):
         ends = [end for end in side[:2] if abs(end) != INFINITY] or [ZERO]
         sides.append(Interval(ends[0], ends[-1]))
-        faces += [Face(axis, upper) for upper in (False, True) if abs(side.hi if upper else side.lo) == INFINITY]
+        faces += [
+            Face(axis, upper) for upper in (False, True) if abs(side.hi if upper else side.lo) == INFINITY
+        ]
     return tuple(sides), tuple(faces)
 
 
