@@ -11,12 +11,10 @@ from typing import NamedTuple
 import networkx as nx
 
 from ltlcert.geometry.bounding import initial_regions
-from ltlcert.kernel.arithmetic.infinity import INFINITY
-from ltlcert.kernel.arithmetic.interval import Box, Interval
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube
 from ltlcert.kernel.proof.checker import bad_words, product_of
-from ltlcert.kernel.rules.lead import Escape, Lead, Loop
+from ltlcert.kernel.rules.lead import Lead
 from ltlcert.kernel.rules.letters import ANY_LETTER
 from ltlcert.kernel.rules.product import ANYWHERE, Node, Product
 from ltlcert.kernel.rules.replay import Replay
@@ -78,7 +76,9 @@ class Contents:
     def circuit(self) -> list[Snapshot]:
         """One turn of the proof's loop, if it has one. The automaton's states are those at its start."""
         return [
-            s for s in self.snapshots() if s.step >= self.course.steps and isinstance(self.course.loop, Loop)
+            s
+            for s in self.snapshots()
+            if s.step >= self.course.steps and self.course.loop and not self.course.loop.endless
         ]
 
     @cached_property
@@ -88,17 +88,9 @@ class Contents:
     @cached_property
     def escape_letters(self) -> list[Cube]:
         """The letters of one turn of the proof's unbounded box, if it has one."""
-        if not (self.proof and isinstance(self.course.loop, Escape)):
+        if not (self.proof and self.course.loop and self.course.loop.endless):
             return []
         return self._replay.turn(self.course.loop, self.course.steps, self.proof.lead.bits)
-
-    @property
-    def escape_box(self) -> Box:
-        assert isinstance(self.course.loop, Escape)
-        return tuple(
-            Interval(-INFINITY if lo is None else lo, INFINITY if hi is None else hi)
-            for lo, hi in self.course.loop.box.sides
-        )
 
     def snapshots(self, forms: Sequence[Polynomial] = ()) -> list[Snapshot]:
         """The enclosures, with bounds on the forms. They are followed again only for new forms."""

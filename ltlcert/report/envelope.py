@@ -17,7 +17,6 @@ from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.errors import Rejected
 from ltlcert.kernel.rules.affine import Affine, affine_values, outputs_of
-from ltlcert.kernel.rules.lead import Escape
 from ltlcert.kernel.rules.product import ANYWHERE
 from ltlcert.report.contents import Contents
 from ltlcert.report.names import states_read
@@ -74,7 +73,7 @@ def _by_powers(system: System, rule: Affine, forms: Sequence[Polynomial], steps:
 def _by_enclosures(contents: Contents, forms: Sequence[Polynomial], steps: int) -> _Sides:
     """After one turn of a loop, the hull of that turn stands for all later ones."""
     course = contents.course
-    if (contents.stage and not course.steps) or (isinstance(course.loop, Escape) and course.parts > 1):
+    if (contents.stage and not course.steps) or (course.loop and course.loop.endless and course.parts > 1):
         return
     turn, last = [], 0
     for snapshot in contents.snapshots(forms):

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.rules.affine import Affine
-from ltlcert.kernel.rules.lead import Escape, Loop
+from ltlcert.kernel.rules.lead import Loop
 from ltlcert.language.dyn.writer import polynomial_text
 from ltlcert.report.contents import Contents
 from ltlcert.report.facts import counted
@@ -26,9 +26,9 @@ def enclosure_sections(contents: Contents) -> Iterator[Section]:
         yield Section("The powers of the matrix", list(_powers(contents, proof.tail)))
     elif proof and (contents.course.steps or not contents.stage) and contents.lead_in:
         yield Section("Enclosures, step by step", list(_lead_in(contents)))
-    if isinstance(loop, Loop) and contents.circuit:
+    if contents.circuit:
         yield Section("A set that returns into itself", list(_loop(contents, loop)))
-    if isinstance(loop, Escape):
+    if loop and loop.endless:
         yield Section("An unbounded box that returns into itself", list(_escape(contents, loop)))
 
 
@@ -119,14 +119,14 @@ def _loop(contents: Contents, loop: Loop) -> Iterator[Block]:
     yield _table(contents, contents.circuit, with_states=False)
 
 
-def _escape(contents: Contents, escape: Escape) -> Iterator[Block]:
+def _escape(contents: Contents, escape: Loop) -> Iterator[Block]:
     yield (
         f"The last enclosure lies in this unbounded box. After {counted(escape.period, 'step')}, its image "
         "lies inside it again. By induction, what follows repeats these steps' letters for ever."
     )
     letters = [shortened(contents.letter_text(letter), _COLUMN) for letter in contents.escape_letters]
     yield [
-        rounded_box(contents.escape_box, contents.claim),
+        rounded_box(escape.region.box, contents.claim),
         f"letters: {', then '.join(some_of(letters, _MOST_LINES))}",
     ]
 

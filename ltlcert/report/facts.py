@@ -8,7 +8,6 @@ from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.checker import Findings
 from ltlcert.kernel.proof.data import Claim, Proof, Stage
 from ltlcert.kernel.rules.affine import Affine
-from ltlcert.kernel.rules.lead import Loop
 from ltlcert.kernel.rules.product import EXIT, UNDEFINED
 from ltlcert.kernel.rules.shape import Shape
 from ltlcert.kernel.rules.stage import opened
@@ -61,7 +60,7 @@ def _enclosure_reasons(proof: Proof) -> Iterator[Fact]:
     if loop is None:
         yield "enclosures", text + ("" if proof.tail else ", after which the automaton can't accept")
         return
-    shape = "a set" if isinstance(loop, Loop) else "an unbounded box"
+    shape = "a set" if not loop.endless else "an unbounded box"
     yield "enclosures", f"{text}, then {shape} that maps into itself in {counted(loop.period, 'step')}"
     yield "product", "their letters leave the automaton no accepting cycle"
 

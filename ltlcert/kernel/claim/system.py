@@ -128,7 +128,7 @@ class System:
             tick()
             sides = []
             for part, p in pieces(node.argument, region):
-                values = node.function.image(bound_within(p, part), bits)
+                values = node.function.image(part.range_of(p), bits)
                 if values is None:
                     raise Undefined(index)
                 sides.append(values)
@@ -185,19 +185,3 @@ class System:
             return TRUE
         box = [self.constants.get(v, Interval(ZERO, ZERO)) for v in range(self.first_node + len(self.nodes))]
         return positive(rest + bound(fixed, box).hi, condition.strict)
-
-
-def bound_within(p: Polynomial, region: Region) -> Interval:
-    """Bounds on p = λ·g + (p − λ·g) that use what the region says of each form g of its constraints.
-
-    Two pieces of a saturation differ by a multiple of the form that is tested, so this bounds them exactly.
-    """
-    best = bound(p, region.box)
-    for constraint in {c.form: c for c in region.constraints}.values():
-        monomial, coefficient = constraint.form.sorted_terms[0]
-        weight, values = p.terms.get(monomial, ZERO) / coefficient, region.values(constraint)
-        if weight and values is not None:
-            rest = bound(p - constraint.form * weight, region.box)
-            ends = weight * values.lo, weight * values.hi
-            best = best.meet(Interval(rest.lo + min(ends), rest.hi + max(ends))) or best
-    return best

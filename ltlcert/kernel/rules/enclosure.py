@@ -16,7 +16,7 @@ from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, join
 from ltlcert.kernel.arithmetic.piecewise import Choice, Expression, parts, pieces
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.claim.system import System, Undefined, bound_within
+from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import LimitError
 
@@ -123,10 +123,10 @@ class Step:
         own = list(pieces(expression, self._outline(tests)))
         if not own:
             raise _Empty
-        values = join(bound_within(p, region) for region, p in own)
+        values = join(region.range_of(p) for region, p in own)
         models = [*dict.fromkeys(p for _, p in own)] if len(own) <= _FITTED_PIECES else []
         models.append(Polynomial.combination((fmpq(1, len(models)), p) for p in models))
-        fits = [(q, join(bound_within(p - q, region) for region, p in own)) for q in models]
+        fits = [(q, join(region.range_of(p - q) for region, p in own)) for q in models]
         model, rest = min(fits, key=lambda fit: fit[1].radius)
         return self._forms.polynomial(model + rest.middle, self._box, rest.radius), values
 

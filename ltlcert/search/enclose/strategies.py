@@ -7,11 +7,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.claim.automaton import Automaton, Cube
 from ltlcert.kernel.rules.lead import Lead, Leg
 from ltlcert.kernel.rules.product import Start
 from ltlcert.search.enclose.hints import Costs, Hints
 from ltlcert.search.enclose.planning import Planner
+from ltlcert.search.schedule.traits import traits_of
 from ltlcert.search.schedule.turns import Fork, Strategy
 from ltlcert.search.task import Task
 
@@ -79,23 +79,13 @@ def _hints(task: Task) -> Hints:
     horizon = min(_LONGEST_LEAD, max(_SHORTEST_HORIZON, 3 * behaviour.horizon, 2 * automaton.size))
     return Hints(
         horizon=horizon,
-        period=0 if _ends_soon(automaton) else behaviour.period,
+        period=0 if traits_of(task).bounded_horizon else behaviour.period,
         widths=[float(width) for width in behaviour.widths],
         landmarks=task.landmarks,
         blur=_DIVERGING_BLUR if behaviour.diverges else 2.0,
         limit=behaviour.box(behaviour.horizon) if behaviour.period == 1 else None,
         far=[2 * float(scale) for scale in task.simulator.scale],
     )
-
-
-def _ends_soon(automaton: Automaton) -> bool:
-    """Whether every word is accepted or refused within a horizon, so that no loop is needed."""
-    states = frozenset(automaton.initial)
-    seen: set[frozenset[int]] = set()
-    while states and states not in seen and len(seen) < _SHORTEST_HORIZON:
-        seen.add(states)
-        states = frozenset(t for q in states for t in automaton.possible(q, Cube(0, 0))) - automaton.sinks
-    return not states
 
 
 def _handing_over(task: Task, hints: Hints, settings: Lead, handover: Handover) -> Strategy:
