@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, Junction
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton
-from ltlcert.kernel.claim.formula import Formula, propositions
+from ltlcert.kernel.claim.formula import Formula, Op, propositions
+from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import InputError, Span, did_you_mean
 from ltlcert.kernel.proof.data import Claim
 from ltlcert.language.dyn.elaboration import read_condition
+from ltlcert.language.dyn.lowering import lowered
+from ltlcert.language.dyn.nodes import variables_in
 from ltlcert.language.dyn.scope import Scope
 from ltlcert.language.dyn.tokens import is_name
 from ltlcert.language.files import as_text
@@ -30,7 +37,24 @@ def claim_of(model: Model, text: str) -> Claim:
 
 
 def _formula_claim(model: Model, text: Span, spec: str | None) -> Claim:
-    return _claim(model, read_formula(text, model.labels, model.value_names, model.condition), spec)
+    scope = model.meaning.scope
+    states = [name for name in scope.declared if f"{name}'" in scope.values]
+    values = {name: scope.values[name] for name in model.constants}
+    constants = {name: p.offset for name, p in values.items() if isinstance(p, Polynomial) and not p.degree}
+    formula = read_formula(
+        text, model.labels, model.value_names, model.condition, states=states, constants=constants
+    )
+    return _claim(model, formula, spec, text)
+
+
+def with_labels(model: Model, names: Iterable[str] | None = None) -> tuple[System, dict[str, Condition]]:
+    """The system on which these propositions, or all the labels, can be evaluated, and their conditions."""
+    return _lowered(model, list(model.labels if names is None else names), None)
+
+
+def labelled(model: Model) -> Claim:
+    """The claim `true`, with all the model's labels."""
+    return Claim(*with_labels(model), Formula(Op.TRUE), None)
 
 
 def spec_claim(model: Model, spec: str) -> Claim:
@@ -51,34 +75,53 @@ def automaton_claim(model: Model, bad: Automaton) -> Claim:
 
 def mismatch(claim: Claim, model: Model) -> str | None:
     """How the claim differs from one about `model`, if it does. Ranges are hints, and play no part."""
-    theirs, ours = claim.system, model.system
-    for what, same in (
+    try:
+        difference = _difference(claim, *with_labels(model, claim.labels))
+        if difference is None and claim.spec is not None:
+            if spec_claim(model, claim.spec).requirement != claim.requirement:
+                return f"the spec '{claim.spec}' has another formula"
+    except InputError as error:
+        return _difference(replace(claim, labels={}), model.system, {}) or error.cause
+    return difference
+
+
+def _difference(claim: Claim, ours: System, labels: Mapping[str, Condition]) -> str | None:
+    theirs = claim.system
+    checks = (
         ("the states differ", theirs.states == ours.states),
         ("the inputs differ", (theirs.inputs, theirs.input_box) == (ours.inputs, ours.input_box)),
+        ("the functions that the model applies differ", theirs.nodes == ours.nodes),
         ("the initial set differs", _unordered(theirs.initial) == _unordered(ours.initial)),
         *(
             (f"the update of {x} differs", a == b)
             for x, a, b in zip(ours.states, theirs.updates, ours.updates)
         ),
-    ):
-        if not same:
-            return what
-    try:
-        for name, label in claim.labels.items():
-            tick()
-            if _unordered(label) != _unordered(_proposition(model, name)):
-                return f"the label '{name}' differs"
-        if claim.spec is not None and spec_claim(model, claim.spec).requirement != claim.requirement:
-            return f"the spec '{claim.spec}' has another formula"
-    except InputError as error:
-        return error.cause
-    return None
+        *(
+            (f"the label '{n}' differs", _unordered(c) == _unordered(labels[n]))
+            for n, c in claim.labels.items()
+        ),
+        ("the values of a mode or an input differ", theirs.notation.finite == ours.notation.finite),
+        ("the params, or the remarks on verdicts, differ", theirs.notation == ours.notation),
+    )
+    return next((what for what, same in checks if not same), None)
 
 
 def misnamed(claim: Claim) -> str | None:
-    """A proposition that is called by one plain inequality, such as `x <= 3`, and defined otherwise."""
+    """A proposition that is called by one plain inequality, such as `x <= 3`, and defined otherwise.
+
+    One that reads a node, a mode or an input is let pass, since lowering changes those. It does not speak
+    for itself.
+    """
+    system = claim.system
+    lowered_names = {*system.notation.delayed, *(entry.variable for entry in system.notation.finite)}
+    plain = {v for v, name in enumerate(system.states) if name not in lowered_names}
     for name, label in claim.labels.items():
-        if isinstance(reading := _reading(claim, name), Inequality) and reading != label:
+        reading = _reading(claim, name)
+        if (
+            isinstance(reading, Inequality)
+            and reading != label
+            and plain >= set(variables_in(reading, label))
+        ):
             return name
     return None
 
@@ -92,23 +135,37 @@ def speaks_for_itself(claim: Claim, name: str) -> bool:
 
 
 def _reading(claim: Claim, name: str) -> Condition | None:
-    """The condition that a proposition's name spells, if the states are all it takes to read it."""
+    """The condition that a proposition's name spells, if it is polynomial in the states."""
     tick()
     if is_name(name) or len(name) > limits.NAME_LENGTH or "#" in name or not name.isprintable():
         return None
+    scope = Scope.of(claim.system.states)
     try:
-        return read_condition(Span.whole("<proposition>", name), Scope.of(claim.system.states))
+        condition, _ = read_condition(Span.whole("<proposition>", name), scope)
     except InputError:
         return None
+    return None if scope.table.nodes else condition
 
 
-def _claim(model: Model, requirement: Formula | Automaton, spec: str | None) -> Claim:
+def _claim(
+    model: Model, requirement: Formula | Automaton, spec: str | None, text: Span | None = None
+) -> Claim:
     names = requirement.propositions if isinstance(requirement, Automaton) else propositions(requirement)
-    return Claim(model.system, {name: _proposition(model, name) for name in names}, requirement, spec)
+    return Claim(*_lowered(model, list(names), text), requirement, spec)
 
 
-def _proposition(model: Model, name: str) -> Condition:
-    return model.labels[name] if name in model.labels else model.condition(Span.whole("<proposition>", name))
+def _lowered(model: Model, names: list[str], text: Span | None) -> tuple[System, dict[str, Condition]]:
+    """The result does not depend on the order of the names. `text` is the formula that they are from."""
+    scope, labels = model.meaning.scope.copy(), {}
+    line = text.line if text is not None and text.text == model.meaning.source.text else 0
+    for name in sorted(names):
+        tick()
+        if name in model.labels:
+            labels[name] = model.labels[name], scope.needs[name]
+        else:
+            labels[name] = read_condition(Span.whole("<proposition>", name), scope, line)
+    system, conditions = lowered(model.meaning, scope.table, labels)
+    return system, {name: conditions[name] for name in names}
 
 
 def _unordered(condition: Condition) -> object:

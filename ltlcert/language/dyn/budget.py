@@ -41,6 +41,12 @@ def allowance() -> Iterator[None]:
         _left.reset(token)
 
 
+def refill() -> None:
+    """Start the current allowance afresh."""
+    if left := _left.get():
+        left[0] = limits.EXPANSION_WORK
+
+
 def spend(work: int) -> None:
     if left := _left.get():
         left[0] -= work

@@ -7,15 +7,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ltlcert.kernel.errors import InputError, Span, did_you_mean
-from ltlcert.language.dyn.tokens import RESERVED, STATEMENTS, Token, place
+from ltlcert.language.dyn.tokens import RESERVED, STATEMENTS, Token, place, primed_end
 
-_OPERAND_ENDS = {"NAME", "NUMBER", "SUPERSCRIPT", "TRUTH", ")", "]"}
-_OPERAND_STARTS = {"NAME", "NUMBER", "TRUTH", "("}
-_CLOSERS = {"(": ")", "[": "]"}
+_OPERAND_ENDS = {"NAME", "NUMBER", "SUPERSCRIPT", "TRUTH", ")", "]", "}"}
+_OPERAND_STARTS = {"NAME", "NUMBER", "TRUTH", "(", "√"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _FORMS = {
     "const": "const T = 0.01",
     "state": "state x, y in [0, 10]",
     "input": "input w in [-1, 1]",
+    "param": "param a in [1, 2]",
+    "mode": "mode m in {idle, heat}",
+    "der": "der(x) = -x + u",
+    "discretize": "discretize rk4 0.1",
+    "hold": "hold u = -2*x",
     "let": "let r2 = x^2 + y^2",
     "init": "init x in [0, 1] and y == 0",
     "label": "label hot = x > 30",
@@ -31,7 +36,7 @@ _STRAY_SIGNS = {
     "?": "write a choice as: if C then A else B",
     "->": "in a condition, write 'a -> b' as 'not a or b'",
     "<->": "in a condition, write 'a <-> b' as '(a and b) or (not a and not b)'",
-    "√": "only polynomial pieces are supported",
+    "@": "write the matrix product as A*x",
     "∞": "a range has finite ends; write a one-sided bound as x >= 0",
     "—": "write a minus sign as -",
     "\ufffd": "save the file as UTF-8",
@@ -73,7 +78,7 @@ class _Stop:
 def check_start(source: Span, statement: list[Token]) -> None:
     """Refuse a statement that starts with neither a keyword nor `x'`."""
     stop = _Stop(source, statement, 0)
-    if stop[0].kind in STATEMENTS or (stop[0].kind == "NAME" and stop[1].kind == "'"):
+    if stop[0].kind in STATEMENTS or primed_end(statement):
         return
     kinds, name = [token.kind for token in statement], stop.typed(0)
     if stop[0].kind == "NAME" and stop[1].kind == "=":
@@ -81,7 +86,7 @@ def check_start(source: Span, statement: list[Token]) -> None:
         raise stop.error(f"'{name} =' needs a prime or a keyword", hint)
     if stop[0].kind == "NAME" and "=" in kinds and stop[1].kind not in ("NAME", ":"):
         name = stop.typed(2) if name.lower() == "next" else name
-        hint = f"write {name}' = ..., with plain names for the current values; time is discrete"
+        hint = f"write {name}' = ..., with plain names for the current values, or der({name}) = ..."
         raise stop.error("the next value of a state is written with a prime", hint, 0, kinds.index("=") - 1)
     if stop[0].kind in ("SIGN", "SCALE") and stop[1].kind != "SCALE":
         hint = "to go on with the line above, put the operator at the end of that line, or use brackets"
@@ -102,8 +107,8 @@ def check_commas(source: Span, stream: list[Token]) -> None:
         elif token.kind in _CLOSERS.values():
             bracket, *commas = opened.pop()
             called = stream[bracket - 1]
-            if called.kind == "NAME" and called.text.lower() not in ("abs", "min", "max"):
-                continue  # The unknown function is the better thing to report.
+            if called.text.lower() not in ("abs", "min", "max"):
+                continue  # Other functions count their arguments, and [1,2] is a vector.
             needed = 0 if called.text.lower() == "abs" else 1
             for comma in commas if len(commas) > needed else ():
                 if error := _comma_in_number(_Stop(source, stream, comma)):
@@ -189,17 +194,19 @@ def _prime(stop: _Stop) -> InputError | None:
         return None
     if stop[-1].kind == "'":
         return stop.error("only one prime is allowed", "add a state that keeps the earlier value")
-    hint = "all updates apply at once, each on its own line; name a shared expression with let"
-    return stop.error("a primed name may only start an update", hint)
+    return stop.error("a prime belongs after the name of a state")
 
 
 def _range(stop: _Stop) -> InputError | None:
     opened = stop.open_brackets()
-    in_range = bool(opened) and stop[opened[-1]].kind == "["
+    in_square = bool(opened) and stop[opened[-1]].kind == "["
+    in_range = in_square and stop[opened[-1] - 1].kind == "in"
     if stop[-1].kind == "in" or (in_range and stop[0].kind in (")", "]", ",", ";", ":")):
         return stop.error("a range is written [lo, hi]", "for an open end, write a chain such as 0 < x <= 1")
-    if stop[0].kind == "[" and stop[-1].kind == "NAME":
-        return stop.error("a name takes no index", "write x1 for a component, and x in [lo, hi] for a range")
+    if in_square and stop[0].kind == ";":
+        return stop.error("a matrix is written as a list of its rows", "write [[1, 2], [3, 4]]")
+    if in_square and stop[0].kind == ":":
+        return stop.error("an index picks one entry", "list the entries: [x[0], x[1]]")
     if stop[0].kind == "," and not opened and stop.stream[0].kind in ("init", "label"):
         return stop.error("conditions are joined by 'and', not by commas", "x in [0, 1] and y in [0, 1]")
     return None
@@ -207,7 +214,7 @@ def _range(stop: _Stop) -> InputError | None:
 
 def _missing_operator(stop: _Stop) -> InputError | None:
     kinds = _kinds(stop)
-    in_header = kinds[:1] in (["state"], ["input"]) and not stop.open_brackets()
+    in_header = kinds[:1] in (["state"], ["input"], ["param"], ["mode"]) and not stop.open_brackets()
     in_header = in_header or (stop.at == 2 and kinds[0] in STATEMENTS and kinds[0] != "init")
     if in_header or stop[-1].kind not in _OPERAND_ENDS or stop[0].kind not in _OPERAND_STARTS:
         return None
@@ -217,7 +224,9 @@ def _missing_operator(stop: _Stop) -> InputError | None:
     if right.lower() in STATEMENTS or stop[1].kind == "'":
         return stop.error("a new statement must start on a new line")
     hint = f"write {left}*{right} to multiply"
-    if stop[-1].kind == "]" or stop[-1].kind == stop[0].kind == "NUMBER":
+    if (opened := stop.open_brackets()) and stop[opened[-1]].kind != "(":
+        hint = f"put a comma between entries, or {hint}"
+    elif stop[-1].kind == "]" or stop[-1].kind == stop[0].kind == "NUMBER":
         hint = "join conditions with 'and'; write a number with no spaces and at most one point"
     return stop.error(f"an operator is missing between '{left}' and '{right}'", hint, -1, 0)
 

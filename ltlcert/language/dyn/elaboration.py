@@ -1,37 +1,33 @@
-"""The meaning of an expression's syntax tree: a term or a condition."""
+"""The meaning of an expression's syntax tree: a number, an array, a condition or a mode's value."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from functools import partial, reduce
+from typing import Any, TypeVar
 
 import lark
 from flint import fmpq
 
 from ltlcert.kernel.arithmetic.conditions import FALSE, TRUE, Condition
-from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
-from ltlcert.kernel.errors import InputError, Span
-from ltlcert.language.dyn import budget, terms
-from ltlcert.language.dyn.expansion import comparison
+from ltlcert.kernel.errors import InputError, LimitError, Span
+from ltlcert.language.dyn import algebra, arrays, budget, finite, functions, logic, terms
+from ltlcert.language.dyn.arrays import Array, entrywise
+from ltlcert.language.dyn.finite import Word
+from ltlcert.language.dyn.names import resolve
+from ltlcert.language.dyn.needs import NOTHING
+from ltlcert.language.dyn.nodes import Table
 from ltlcert.language.dyn.numerals import decimal
 from ltlcert.language.dyn.scope import Scope, Value
-from ltlcert.language.dyn.syntax import Node, Tree, bottom_up, parse_expression, span_of
-from ltlcert.language.dyn.terms import ONLY_POLYNOMIALS, Term
+from ltlcert.language.dyn.syntax import Node, Tree, bottom_up, check_bare_choices, parse_expression, span_of
 
-_FUNCTIONS = ("abs", "min", "max")
 _SIGNS = {"+": ONE, "-": -ONE}
-# For each operator, the kinds of `else` branch that an unbracketed `if` after it may not have.
-_UNCLEAR_ENDS = {
-    "conjunction": ("expression",),
-    "complement": ("expression", "conjunction"),
-    "sum": ("sum",),
-    "product": ("sum", "product"),
-    "signed": ("sum", "product"),
-    "power": ("sum", "product"),
-}
+_QUOTED = 120  # characters of an expression that a node keeps for messages
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -45,164 +41,285 @@ def placed(span: Span) -> Iterator[None]:
         raise type(error)(error.cause, span, error.hint) from None
 
 
-def read_condition(source: Span, scope: Scope) -> Condition:
-    """The condition over states that a text stands for."""
+def compact_if_large(table: Table, work: Callable[[], T]) -> T:
+    """Do the work. If writing everything out passes a limit, do it again with nodes."""
+    if not table.compact:
+        try:
+            return work()
+        except LimitError:
+            table.compact, table.pending = True, []
+            budget.refill()
+    return work()
+
+
+def read_condition(source: Span, scope: Scope, line: int = 0) -> tuple[Condition, int]:
+    """The condition that a text stands for, and its need. Its nodes join the scope's table, with this line."""
+    root = parse_expression(source)
+    resolve(root, scope.words, scope.declared)
     with budget.allowance():
-        return Elaborator(source, scope, inputs_allowed=False).condition(parse_expression(source))
+        return Elaborator(source, scope, [0] * line).condition(root)
 
 
-@dataclass
 class Elaborator:
-    """Evaluates trees of one text in one scope. Every error that it raises has a place."""
+    """Evaluates resolved trees of one text, each to a value and a need. Every error has a place."""
 
-    source: Span
-    scope: Scope
-    inputs_allowed: bool = True
+    def __init__(self, source: Span, scope: Scope, line_starts: Sequence[int] = ()) -> None:
+        self.source, self.scope, self.table, self.line_starts = source, scope, scope.table, line_starts
+        self._values: dict[int, Any] = {}
+        self._needs: dict[int, int] = {}
+        self._zero: Node | None = None  # a divisor to blame, should the division count
 
-    def __post_init__(self) -> None:
-        self._values: dict[int, Value] = {}
+    def value(self, root: Node) -> tuple[Value, int]:
+        nodes, since = bottom_up(root), len(self.table.needs.known)
+        self._check_calls(nodes)
+        compact_if_large(self.table, lambda: self._evaluate_all(nodes))
+        need = self._needs.get(id(root), NOTHING)
+        for v in self.table.needs.unconditional(need, since):
+            self._check_constant_argument(v, root)
+        return self._values[id(root)], need
 
-    def value(self, root: Node) -> Value:
-        if id(root) not in self._values:
-            nodes = bottom_up(root)
-            self._check_calls(nodes)
-            for node in nodes:
-                try:
-                    self._evaluate(node)
-                except InputError:
-                    with placed(span_of(self.source, node)):
-                        raise
-        return self._values.pop(id(root))
+    def condition(self, root: Node) -> tuple[Condition, int]:
+        _, need = self.value(root)
+        return self._condition(root), need
 
-    def term(self, node: Node) -> Term:
-        value = self.value(node)
-        if isinstance(value, Condition):
-            raise self._error(
-                "this is a condition, but a number is needed", node, "write: if C then 1 else 0"
-            )
-        return value
+    def array(self, root: Node) -> tuple[Array, int]:
+        _, need = self.value(root)
+        return self._array(root), need
 
-    def condition(self, node: Node) -> Condition:
-        value = self.value(node)
-        if not isinstance(value, Condition):
-            raise self._error("this is a number, but a condition is needed", node, "compare it, as in: x > 0")
-        return value
-
-    def number(self, node: Node) -> fmpq:
-        value = terms.constant_value(self.term(node))
-        if value is None:
+    def constant(self, root: Node) -> Array:
+        """A number or an array of them, rational or not."""
+        value, need = self.array(root)
+        if need or not all(map(self.table.bounds, arrays.leaves(value))):
             hint = "use let to name an expression in states or inputs"
-            raise self._error("this depends on a variable, but a constant is needed", node, hint)
+            raise self.error("this depends on a variable, but a constant is needed", root, hint)
         return value
 
-    def interval(self, bounds: Tree) -> Interval:
-        lo, hi = map(self.number, bounds.children)
-        self._check_order(lo, hi, bounds)
-        return Interval(lo, hi)
+    def rational(self, root: Node, what: str) -> fmpq:
+        value = self.constant(root)
+        if not isinstance(value, Polynomial) or value.degree:
+            raise self.error(f"{what} must be a rational number", root)
+        return value.offset
 
-    def _evaluate(self, node: Node) -> None:
-        """Record the node's value, and use up those of its children."""
-        if isinstance(node, lark.Tree):
-            if node.data != "range":
-                self._values[id(node)] = self._operation(node)
-        elif node.type in ("NUMBER", "SUPERSCRIPT"):
-            self._values[id(node)] = Polynomial.constant(decimal(str(node)))
-        elif node.type == "TRUTH":
-            self._values[id(node)] = TRUE if node == "true" else FALSE
-        elif node.type == "NAME":
-            self._values[id(node)] = self.scope.look_up(str(node), self.inputs_allowed)
+    def position(self, root: Node, name: str, length: int) -> int:
+        """An index into something of this length."""
+        self.value(root)
+        return self._position(root, name, length)
 
-    def _operation(self, tree: Tree) -> Value:
-        self._check_bare_choices(tree)
+    def point_at(self, node: Node) -> None:
+        """Make this the origin of the nodes that are made next."""
+        span = span_of(self.source, node)
+        text = " ".join(span.text[span.start : min(span.end, span.start + _QUOTED)].split())
+        self.table.origin = (
+            text + "…" * (span.end - span.start > _QUOTED),
+            bisect(self.line_starts, span.start),
+        )
+
+    def error(self, cause: str, node: Node, hint: str | None = None) -> InputError:
+        return InputError(cause, span_of(self.source, node), hint)
+
+    def _evaluate_all(self, nodes: list[Node]) -> None:
+        self._values, self._needs, self._zero = {}, {}, None
+        for node in nodes:
+            try:
+                if isinstance(node, lark.Token):
+                    self._values[id(node)], need = self._leaf(node)
+                else:
+                    self.point_at(node)
+                    check_bare_choices(self.source, node)
+                    self._values[id(node)] = self._operation(node)
+                    need = self._need(node) if self._needs or self.table.pending else NOTHING
+                if need:
+                    self._needs[id(node)] = need
+            except InputError:
+                with placed(span_of(self.source, node)):
+                    raise
+
+    def _leaf(self, token: lark.Token) -> tuple[Value | None, int]:
+        text = str(token)
+        match token.type:
+            case "NUMBER" | "SUPERSCRIPT":
+                return Polynomial.constant(decimal(text)), NOTHING
+            case "NAME":
+                return self.scope.look_up(text)
+            case "PRIMED" if f"{text}'" in self.scope.values:
+                return self.scope.look_up(f"{text}'")
+            case "PRIMED":
+                self.scope.look_up(text)
+                raise InputError(f"'{text}' is not a state, so it has no next value")
+            case "ROW":
+                return tuple(Polynomial.constant(decimal(entry)) for entry in text.split(",")), NOTHING
+            case "WORD":
+                return Word.literal(text), NOTHING
+            case "TRUTH":
+                return TRUE if text == "true" else FALSE, NOTHING
+        return None, NOTHING
+
+    def _operation(self, tree: Tree) -> Value | None:
         children: list[Any] = tree.children
+        table = self.table
         match tree.data:
             case "group":
-                return self.value(children[0])
+                return self._value(children[0])
             case "expression" | "conjunction":
-                return budget.joined(tree.data == "conjunction", map(self.condition, children))
+                return budget.joined(tree.data == "conjunction", map(self._condition, children))
             case "complement":
-                return budget.negated(self.condition(children[0]))
+                return budget.negated(self._condition(children[0]))
             case "comparison":
-                return self._chain(children)
-            case "member":
-                return self._member(*children)
-            case "nonmember":
-                return budget.negated(self._member(*children))
+                return budget.joined(True, self._links(children))
+            case "member" | "nonmember" | "among" | "outside":
+                inside = self._member(*children)
+                return inside if tree.data in ("member", "among") else budget.negated(inside)
             case "choice":
-                return self._choice(*children)
+                return logic.choose(table, self._condition(children[0]), *map(self._value, children[1:]))
             case "call":
-                return self._call(children[0].lower(), [self.term(child) for child in children[1:]])
+                name = arrays.function_named(children[0]) or ""
+                return arrays.call(table, name, [self._array(child) for child in children[1:]])
+            case "root":
+                return arrays.call(table, "sqrt", [self._array(children[0])])
+            case "array":
+                entries = [self._value(child) for child in children]
+                words = all(isinstance(entry, Word) for entry in entries)
+                return tuple(entries) if words else arrays.stacked([*map(self._array, children)])
+            case "entry":
+                return self._entry(children[0], children[1:])
+            case "primed":
+                return self._primed(children[0])
+            case "range" | "values":
+                return None
         return self._arithmetic(tree)
 
-    def _arithmetic(self, tree: Tree) -> Term:
+    def _need(self, tree: Tree) -> int:
+        """Only the branch that is taken counts, and only the operands up to one that settles a condition."""
+        graph, children = self.table.needs, tree.children
+        needs = [self._needs.get(id(child), NOTHING) for child in children]
+        if tree.data == "choice":
+            test = self._condition(children[0])
+            needs[1:] = graph.where(test, needs[1]), graph.where(budget.negated(test), needs[2])
+        elif tree.data in ("expression", "conjunction") and any(needs[1:]):
+            tests = [self._condition(child) for child in children]
+            needs = [
+                logic.in_turn(
+                    graph, tests if tree.data == "conjunction" else [*map(budget.negated, tests)], needs
+                )
+            ]
+        elif tree.data == "comparison" and any(needs[4:]):
+            needs = [needs[0], logic.in_turn(graph, self._links(children), needs[2::2])]
+        return graph.all_of([*needs, *self.table.take_pending()])
+
+    def _arithmetic(self, tree: Tree) -> Array:
+        table = self.table
         if tree.data == "power":
-            return terms.power(*map(self.term, tree.children))
+            base, exponent = map(self._array, tree.children)
+            if len(arrays.shape(base)) > 1:
+                raise InputError("a matrix has no power", hint="write A*A, or pow(A, 2) for each entry's")
+            return arrays.call(table, "pow", [base, exponent])
         first = {"product": ["*"], "sum": ["+"], "signed": []}[tree.data]
         children: list[Any] = [*first, *tree.children]
-        steps = zip(children[::2], children[1::2])
-        if tree.data == "product":
-            return terms.product([self.term(n) if sign == "*" else self._divisor(n) for sign, n in steps])
-        return terms.weighted_sum((_SIGNS[sign], self.term(node)) for sign, node in steps)
+        signs, operands = children[::2], [self._array(child) for child in children[1::2]]
+        if tree.data != "product":
+            weights = [_SIGNS[sign] for sign in signs]
+            total: Array = entrywise(lambda *parts: algebra.add(table, zip(weights, parts)), *operands)
+            return total
+        for sign, node, operand in zip(signs, children[1::2], operands):
+            if sign == "/" and len(arrays.shape(operand)) > 1:
+                raise self.error("nothing can be divided by a matrix", node)
+            if sign == "/" and isinstance(operand, Polynomial) and not operand.terms:
+                self._zero = node
+        if not any(isinstance(operand, tuple) for operand in operands):
+            scalars: list[Any] = operands
+            factors = [
+                a if sign == "*" else functions.reciprocal(table, a) for sign, a in zip(signs, scalars)
+            ]
+            return algebra.multiply(table, factors)
+        steps = {"*": partial(arrays.times, table), "/": partial(entrywise, partial(functions.divide, table))}
+        return reduce(lambda a, step: steps[step[0]](a, step[1]), zip(signs[1:], operands[1:]), operands[0])
 
-    def _divisor(self, node: Node) -> Term:
-        with placed(span_of(self.source, node)):
-            return terms.reciprocal(self.term(node))
-
-    def _chain(self, children: list[Any]) -> Condition:
-        sides, relations = [self.term(child) for child in children[::2]], list(map(str, children[1::2]))
+    def _links(self, children: list[Any]) -> list[Condition]:
+        sides, relations = (
+            [self._comparable(child) for child in children[::2]],
+            list(map(str, children[1::2])),
+        )
         if len(relations) > 1 and "!=" in relations:
             raise InputError("'!=' can't be part of a chain", hint="join the comparisons with 'and'")
-        return budget.joined(True, map(comparison, sides, relations, sides[1:]))
+        return list(map(partial(logic.compare, self.table), sides, relations, sides[1:]))
 
     def _member(self, element: Node, bounds: Tree) -> Condition:
-        value = self.term(element)
-        lo, hi = map(self.term, bounds.children)
-        self._check_order(terms.constant_value(lo), terms.constant_value(hi), bounds)
-        return budget.joined(True, [comparison(value, ">=", lo), comparison(value, "<=", hi)])
+        value, compare = self._comparable(element), partial(logic.compare, self.table)
+        if bounds.data == "values":
+            return budget.joined(False, (compare(value, "==", self._comparable(c)) for c in bounds.children))
+        lo, hi = map(self._array, bounds.children)
+        with placed(span_of(self.source, bounds)):
+            logic.check_order(self.table, lo, hi)
+        return budget.joined(True, [compare(value, ">=", lo), compare(value, "<=", hi)])
 
-    def _choice(self, test_node: Node, then_node: Node, else_node: Node) -> Value:
-        test, then, otherwise = self.condition(test_node), self.value(then_node), self.value(else_node)
-        if isinstance(then, Condition) and isinstance(otherwise, Condition):
-            return budget.either(test, then, otherwise)
-        if isinstance(then, Condition) or isinstance(otherwise, Condition):
-            hint = "to compare the result, use brackets: (if C then A else B) > 0"
-            raise InputError("one branch of this 'if' is a number, and the other a condition", hint=hint)
-        return terms.choice(test, then, otherwise)
+    def _entry(self, subject: Node, indices: list[Node]) -> Value:
+        value, name = self._value(subject), span_of(self.source, subject).content[:40]
+        for index in indices:
+            if not isinstance(value, tuple):
+                hint = "declare a vector as: state x[4]; write a range as: x in [lo, hi]"
+                raise InputError(f"'{name}' takes no index here: it is not a vector", hint=hint)
+            value = value[self._position(index, name, len(value))]
+        return value
 
-    def _call(self, function: str, arguments: list[Term]) -> Term:
-        if function == "abs":
-            if len(arguments) != 1:
-                raise InputError("abs takes one argument")
-            return terms.absolute(arguments[0])
-        if len(arguments) < 2:
-            raise InputError(f"{function} takes two or more arguments")
-        return terms.extreme(function == "max", arguments)
+    def _position(self, node: Node, name: str, length: int) -> int:
+        value = self._value(node)
+        index = terms.constant_value(value) if isinstance(value, Polynomial) else None
+        if index is None or index.q != 1:
+            raise self.error("an index must be a constant whole number", node)
+        if not 0 <= index < length:
+            cause = f"the index {str(index)[:20]} is out of range: '{name}' has {length} entries"
+            raise self.error(cause, node, f"they are numbered from 0 to {length - 1}")
+        return int(index.p)
+
+    def _primed(self, subject: Node) -> Value:
+        name = subject
+        while isinstance(name, lark.Tree) and name.data == "entry":
+            name = name.children[0]
+        if isinstance(name, lark.Tree) and name.data == "primed":
+            raise InputError("only one prime is allowed", hint="add a state that keeps the earlier value")
+        if not (isinstance(name, lark.Token) and name.type == "PRIMED"):
+            raise InputError("only a state has a next value", hint="prime each state: x' + y'")
+        return self._value(subject)
+
+    def _value(self, node: Node) -> Value:
+        value: Value = self._values[id(node)]
+        return value
+
+    def _comparable(self, node: Node) -> Array | Word:
+        value = self._value(node)
+        if isinstance(value, Condition):
+            raise self.error("this is a condition, but a number is needed", node, "write: if C then 1 else 0")
+        return value
+
+    def _array(self, node: Node) -> Array:
+        value = self._comparable(node)
+        if isinstance(value, Word) or isinstance(next(arrays.leaves(value)), Word):
+            raise self.error("this has names for values, but a number is needed", node, finite.COMPARE_IT)
+        return value
+
+    def _condition(self, node: Node) -> Condition:
+        value = self._value(node)
+        if isinstance(value, Word):
+            raise self.error("this has names for values, but a condition is needed", node, finite.COMPARE_IT)
+        if not isinstance(value, Condition):
+            cause = f"this is {arrays.described(arrays.shape(value))}, but a condition is needed"
+            raise self.error(cause, node, "compare it, as in: x > 0")
+        return value
 
     def _check_calls(self, nodes: list[Node]) -> None:
         for node in nodes:
-            if isinstance(node, lark.Token) and node.type == "FUNCTION" and node.lower() not in _FUNCTIONS:
-                if node in self.scope.values:
+            if isinstance(node, lark.Token) and node.type == "FUNCTION" and not arrays.function_named(node):
+                if node in self.scope.declared:
                     hint = f"write {node}*(...) to multiply, or plain {node} for its current value"
-                    raise self._error(f"'{node}' is not a function", node, hint)
-                hint = "the functions are abs, min and max; approximate others by a polynomial"
-                raise self._error(f"'{node[:60]}' can't be used: {ONLY_POLYNOMIALS}", node, hint)
+                    raise self.error(f"'{node}' is not a function", node, hint)
+                with placed(span_of(self.source, node)):
+                    raise arrays.unknown_function(node)
 
-    def _check_order(self, lo: fmpq | None, hi: fmpq | None, bounds: Tree) -> None:
-        if lo is not None and hi is not None and lo > hi:
-            raise self._error("this range is reversed, so it is empty", bounds, "write the lower end first")
-
-    def _check_bare_choices(self, tree: Tree) -> None:
-        """Refuse `a + if c then 1 else 0 + b`, where people disagree on what the `else` takes."""
-        for child in tree.children if tree.data in _UNCLEAR_ENDS else ():
-            end = child
-            while isinstance(end, lark.Tree) and end.data == "choice":
-                end = end.children[-1]
-            is_unclear = (
-                child is not tree.children[-1] or getattr(end, "data", "") in _UNCLEAR_ENDS[tree.data]
-            )
-            if end is not child and is_unclear:
-                hint = "put brackets around it: (if C then A else B)"
-                raise self._error("it is unclear where this 'if' ends", child, hint)
-
-    def _error(self, cause: str, node: Node, hint: str | None = None) -> InputError:
-        return InputError(cause, span_of(self.source, node), hint)
+    def _check_constant_argument(self, variable: int, root: Node) -> None:
+        """Refuse a function that is always evaluated, at a constant outside its domain."""
+        node = self.table.nodes[variable]
+        if (values := self.table.bounds(node.argument)) is None:
+            return
+        if node.function.name == "power" and node.function.exponent < 0 and values.lo == values.hi == 0:
+            raise self.error("division by zero", self._zero or root)
+        raise self.error(f"{node.text} is undefined, or too near to being so", root)

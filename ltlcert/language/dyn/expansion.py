@@ -7,7 +7,7 @@ from functools import reduce
 from math import prod
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.conditions import FALSE, TRUE, Condition
+from ltlcert.kernel.arithmetic.conditions import FALSE, TRUE, Condition, Inequality
 from ltlcert.kernel.arithmetic.piecewise import Choice, Expression
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.errors import LimitError
@@ -63,7 +63,7 @@ def _positive(term: Term, strict: bool) -> Condition:
 def _by_cases(term: Term, strict: bool) -> Condition:
     cases = (
         budget.joined(True, [*path, facts.simplify(budget.inequality(p, strict))])
-        for path, facts, p in _paths(expression(term))
+        for path, facts, p in paths(expression(term))
     )
     return budget.joined(False, cases)
 
@@ -78,7 +78,7 @@ def _alternatives(term: Term, known: dict[Term, int]) -> int:
     return known[term]
 
 
-def _paths(tree: Expression) -> Iterator[tuple[tuple[Condition, ...], Facts, Polynomial]]:
+def paths(tree: Expression) -> Iterator[tuple[tuple[Condition, ...], Facts, Polynomial]]:
     """Each piece, after the tests that lead to it and what they show."""
     stack: list[tuple[tuple[Condition, ...], Facts, Expression]] = [((), Facts(), tree)]
     while stack:
@@ -97,6 +97,7 @@ def _expanded(term: Term, known: dict[Term, Expression]) -> Expression:
         operands = [_expanded(operand, known) for operand in term.operands]
         match term:
             case Sum(weights=weights):
+                _check_independent_tests(operands)
                 known[term] = _piece_by_piece(operands, lambda ps: budget.add(zip(weights, ps)))
             case Product():
                 known[term] = _piece_by_piece(operands, lambda ps: reduce(budget.multiply, ps))
@@ -105,6 +106,17 @@ def _expanded(term: Term, known: dict[Term, Expression]) -> Expression:
             case Cases(tests=tests):
                 known[term] = _piece_by_piece([_chain(tests, operands)], lambda ps: ps[0])
     return known[term]
+
+
+def _check_independent_tests(summed: Sequence[Expression]) -> None:
+    """Refuse at once what would be refused slowly: tests of k different forms give 2ᵏ pieces."""
+    tests = (tree.test for tree in summed if isinstance(tree, Choice))
+    if 2 ** len({test.form for test in tests if isinstance(test, Inequality)}) > limits.PIECES:
+        raise _too_many_pieces()
+
+
+def _too_many_pieces() -> LimitError:
+    return LimitError(f"this has more than the limit of {limits.PIECES:,} polynomial pieces")
 
 
 def _best(options: Sequence[Polynomial], highest: bool) -> Expression:
@@ -152,8 +164,7 @@ def _piece_by_piece(trees: Sequence[Expression], operation: _Operation) -> Expre
             return graft([operation(polynomials)], facts, depth, applied=True)
         pieces += 1
         if pieces > limits.PIECES:
-            cause = f"this has more than the limit of {limits.PIECES:,} polynomial pieces"
-            raise LimitError(cause, hint="each abs in a sum can double the number of pieces")
+            raise _too_many_pieces()
         return polynomials[0]
 
     return graft(trees, Facts(), 0, applied=False)

@@ -2,56 +2,75 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Condition
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
-from ltlcert.kernel.errors import InputError, LimitError, did_you_mean
+from ltlcert.kernel.errors import InputError, did_you_mean
+from ltlcert.language.dyn import functions
+from ltlcert.language.dyn.finite import Word
+from ltlcert.language.dyn.needs import NOTHING
+from ltlcert.language.dyn.nodes import Table
 from ltlcert.language.dyn.terms import Term
 from ltlcert.language.dyn.tokens import is_name
 
-Value = Term | Condition
+Value = Term | Condition | Word | tuple[Any, ...]
+
+PI_NAMES = ("pi", "π", "Pi", "PI")
 
 
 @dataclass(frozen=True)
 class Scope:
-    """`values` has every name. `inputs_behind` gives an input for each name that depends on one."""
+    """`values` has the names evaluated so far, with `x'` for the next value of a state x."""
 
-    states: tuple[str, ...] = ()
+    table: Table = field(default_factory=Table)
+    declared: tuple[str, ...] = ()
+    words: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The values of each mode and input that has names for values."""
     values: dict[str, Value] = field(default_factory=dict)
-    inputs_behind: dict[str, str] = field(default_factory=dict)
+    needs: dict[str, int] = field(default_factory=dict)
 
     @staticmethod
-    def of(states: Sequence[str], inputs: Sequence[str] = ()) -> Scope:
-        """The scope that has just these variables, numbered in this order."""
-        if len(states) + len(inputs) > limits.VARIABLES:
-            raise LimitError(f"there are more than the limit of {limits.VARIABLES:,} states and inputs")
-        values: dict[str, Value] = {}
-        for name in (*states, *inputs):
-            check_name(name)
-            if name in values:
-                raise InputError(f"'{name}' is declared twice")
-            values[name] = Polynomial.variable(len(values))
-        return Scope(tuple(states), values, {name: name for name in inputs})
+    def of(states: Sequence[str]) -> Scope:
+        """The scope that has just these real states, with `x[0]`, `x[1]`, … as the vector x."""
+        values: dict[str, Any] = {}
+        for v, name in enumerate(states):
+            vector = name.partition("[")[0]
+            known = values.get(vector, ())
+            if isinstance(known, tuple) and name == f"{vector}[{len(known)}]":
+                values[vector] = (*known, Polynomial.variable(v))
+            else:
+                values[name] = Polynomial.variable(v)
+        return Scope(declared=tuple(values), values=values)
 
-    def look_up(self, name: str, inputs_allowed: bool) -> Value:
-        if name not in self.values:
-            raise InputError(f"unknown name '{name[:60]}'", hint=self._hint(name))
-        if not inputs_allowed and name in self.inputs_behind:
-            source = self.inputs_behind[name]
-            what = f"'{name}' is an input" if source == name else f"'{name}' depends on the input '{source}'"
-            hint = "to speak of an input, add a state that records it"
-            raise InputError(f"{what}, but initial sets and labels are over states only", hint=hint)
-        return self.values[name]
+    def copy(self) -> Scope:
+        """A scope in which more can be read without changing this one."""
+        return replace(self, table=self.table.copy())
+
+    @property
+    def all_words(self) -> Iterable[str]:
+        return dict.fromkeys(word for words in self.words.values() for word in words).keys()
+
+    def look_up(self, name: str) -> tuple[Value, int]:
+        """The name's value and need."""
+        if name in self.values:
+            return self.values[name], self.needs.get(name, NOTHING)
+        if name in self.declared:
+            raise InputError(f"'{name}' is a variable, but a constant is needed")
+        if any(name in words for words in self.words.values()):
+            return Word.literal(name), NOTHING
+        if name in PI_NAMES:
+            return functions.pi(self.table), NOTHING
+        raise InputError(f"unknown name '{name[:60]}'", hint=self._hint(name))
 
     def _hint(self, name: str) -> str | None:
         if name.lower() in ("inf", "infinity", "oo"):
             return "numbers are finite: leave a state's range out, and write a one-sided bound as x >= 0"
-        if name.lower() in ("pi", "π"):
-            return f"numbers are rational: declare one, as in: const {name} = 3.14159"
-        return did_you_mean(name, self.values)
+        if name == "e":
+            return "write exp(x) for e^x"
+        return did_you_mean(name, [*self.declared, *self.all_words])
 
 
 def check_name(name: object) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import lark
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.errors import LimitError, Span
+from ltlcert.kernel.errors import InputError, LimitError, Span
 from ltlcert.language.dyn.diagnostics import check_commas, check_start, syntax_error
 from ltlcert.language.dyn.tokens import Token, place, statements, tokens
 from ltlcert.language.grammar import parser
@@ -18,6 +19,15 @@ Tree = lark.Tree[Any]
 Node = Tree | lark.Token
 
 _STACK = 12 * limits.NESTING  # One level of nesting takes several entries of the parser's stack.
+# For each operator, the kinds of `else` branch that an unbracketed `if` after it may not have.
+_UNCLEAR_ENDS = {
+    "conjunction": ("expression",),
+    "complement": ("expression", "conjunction"),
+    "sum": ("sum",),
+    **dict.fromkeys(("product", "signed", "root", "power"), ("sum", "product")),
+}
+_NO_ARRAY_AFTER = ("in", "NAME", ")", "]", "'")
+_ROW = re.compile(r"(?:[-+] )?[0-9.]\S*+(?: , (?:[-+] )?[0-9.]\S*+)*+")
 
 
 def parse_statements(source: Span) -> Iterator[Tree]:
@@ -48,9 +58,17 @@ def bottom_up(root: Node) -> list[Node]:
     return order[::-1]
 
 
-def names_in(root: Node) -> list[lark.Token]:
-    """The names that an expression refers to."""
-    return [node for node in bottom_up(root) if isinstance(node, lark.Token) and node.type == "NAME"]
+def check_bare_choices(source: Span, tree: Tree) -> None:
+    """Refuse `a + if c then 1 else 0 + b`, where people disagree on what the `else` takes."""
+    for child in tree.children if tree.data in _UNCLEAR_ENDS else ():
+        end = child
+        while isinstance(end, lark.Tree) and end.data == "choice":
+            end = end.children[-1]
+        if end is not child and (
+            child is not tree.children[-1] or getattr(end, "data", "") in _UNCLEAR_ENDS[tree.data]
+        ):
+            hint = "put brackets around it: (if C then A else B)"
+            raise InputError("it is unclear where this 'if' ends", span_of(source, child), hint)
 
 
 def _parse(source: Span, stream: list[Token], start: str) -> Any:
@@ -58,11 +76,10 @@ def _parse(source: Span, stream: list[Token], start: str) -> Any:
     state = grammar.parse_interactive(start=start)
     at = 0
     try:
-        for kind, text, begin, end in stream:
-            if kind == "NAME" and at + 1 < len(stream) and stream[at + 1].kind == "(":
-                kind = "FUNCTION"
+        while at < len(stream):
+            (kind, text, begin, end), after = _next_token(stream, at)
             state.feed_token(lark.Token(terminals.get(kind, kind), text, begin, 1, 1, 1, 1, end))
-            at += 1
+            at = after
             if len(state.parser_state.state_stack) > _STACK:
                 cause = f"operators are nested or chained deeper than the limit of {limits.NESTING}"
                 raise LimitError(cause, place(source, begin, end))
@@ -71,6 +88,24 @@ def _parse(source: Span, stream: list[Token], start: str) -> Any:
         raise syntax_error(source, stream, at) from None
     check_commas(source, stream)
     return tree
+
+
+def _next_token(stream: list[Token], at: int) -> tuple[Token, int]:
+    """The token as the grammar knows it, and the position after it."""
+    token = stream[at]
+    if token.kind == "NAME":
+        if at == 1 and stream[0].kind == "discretize":
+            token = token._replace(kind="METHOD")
+        elif at + 1 < len(stream) and stream[at + 1].kind == "(":
+            token = token._replace(kind="FUNCTION")
+    elif token.kind == "[" and (at == 0 or stream[at - 1].kind not in _NO_ARRAY_AFTER):
+        end = at + 1
+        while end < len(stream) and stream[end].kind in ("NUMBER", "SIGN", ","):
+            end += 1
+        text = " ".join(part.text for part in stream[at + 1 : end])
+        if end < len(stream) and stream[end].kind == "]" and _ROW.fullmatch(text):
+            return Token("ROW", text.replace(" ", ""), token.start, stream[end].end), end + 1
+    return token, at + 1
 
 
 @cache

@@ -15,11 +15,9 @@ from flint import fmpq
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import FALSE, TRUE, Condition
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
-from ltlcert.kernel.errors import InputError, LimitError
+from ltlcert.kernel.errors import LimitError
 from ltlcert.language.dyn import budget
 from ltlcert.language.dyn.numerals import checked
-
-ONLY_POLYNOMIALS = "only polynomial pieces are supported"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,30 +92,6 @@ def product(factors: Sequence[Term]) -> Term:
     if len(others) == 1 and base.degree == 0:
         return weighted_sum([(base.offset, others[0])])
     return Product((base, *others), _depth(others))
-
-
-def reciprocal(term: Term) -> Term:
-    value = constant_value(term)
-    if value is None:
-        raise InputError(f"division by a variable: {ONLY_POLYNOMIALS}", hint="divide by constants only")
-    if not value:
-        raise InputError("division by zero")
-    return Polynomial.constant(1 / value)
-
-
-def power(base: Term, exponent: Term) -> Term:
-    value = constant_value(exponent)
-    if value is None:
-        raise InputError(f"a variable in an exponent: {ONLY_POLYNOMIALS}")
-    if value.q != 1:
-        raise InputError(f"an exponent must be a natural number: {ONLY_POLYNOMIALS}")
-    if value < 0:
-        base, value = reciprocal(base), -value
-    if isinstance(base, Polynomial):
-        return budget.raise_to(base, int(value.p))
-    if value > limits.DEGREE:
-        raise LimitError(f"the degree of this is above the limit of {limits.DEGREE}")
-    return product([base] * int(value.p))
 
 
 def extreme(highest: bool, arguments: Iterable[Term]) -> Term:

@@ -10,7 +10,11 @@ from typing import NamedTuple
 from ltlcert.kernel import limits
 from ltlcert.kernel.errors import LimitError, Span
 
-STATEMENTS = ("const", "state", "input", "let", "init", "label", "spec")
+_KEYWORDS = ("const", "state", "input", "let", "init", "label", "spec")
+# These are plain names too, so each starts a statement only where a name could not stand.
+_SOFT_KEYWORDS = ("param", "mode", "hold", "der", "discretize")
+STATEMENTS = _KEYWORDS + _SOFT_KEYWORDS
+OPENERS, CLOSERS = ("(", "[", "{"), (")", "]", "}")
 RESERVED = ("if", "then", "else", "and", "or", "not", "in", "true", "false")
 
 # Each sign's usual spelling, and the others that are read as it.
@@ -57,7 +61,7 @@ _TOKEN = re.compile(
 # A line goes on after one of these kinds of token, or when the next starts with one of those.
 _UNFINISHED = {"RELATION", "SIGN", "SCALE", "^", "=", ",", "->", "<->", *RESERVED}
 _CONTINUING = {"then", "else", "and", "or", "->", "<->"}
-_FORMULA_OPERATORS = {"U", "R", "W", "M", "V", "xor", "XOR", "⊕"}
+_FORMULA_OPERATORS = {"U", "R", "W", "M", "V", "S", "xor", "XOR", "⊕", "iff", "unless"}
 
 
 class Token(NamedTuple):
@@ -88,24 +92,51 @@ def tokens(source: Span) -> list[Token]:
 def statements(source: Span) -> Iterator[list[Token]]:
     """The tokens of each statement. A spec's formula is one token, of the kind FORMULA.
 
-    The words in `STATEMENTS` are keywords only at the start of a line, where they always begin a
+    The words in `_KEYWORDS` are keywords only at the start of a line, where they always begin a
     statement. So a missing bracket or operand can't swallow the statements after it.
     """
     current: list[Token] = []
     depth = 0
     for line in _lines(source):
         first = line[0]
-        is_update = first.kind == "NAME" and len(line) > 1 and line[1].kind == "'"
-        has_keyword = first.kind == "NAME" and first.text.lower() in STATEMENTS and not is_update
-        if has_keyword:
-            line[0] = first._replace(kind=first.text.lower(), text=first.text.lower())
-        if current and (is_update or has_keyword or not (depth > 0 or _goes_on(current, first))):
+        goes_on = bool(current) and (depth > 0 or _goes_on(current, first))
+        after = primed_end(line)
+        is_update = after is not None and (not goes_on or _kind_at(line, after) == "=")
+        keyword = None if after else _keyword(line, goes_on)
+        if keyword:
+            line[0] = first._replace(kind=keyword, text=keyword)
+        if current and (is_update or keyword or not goes_on):
             yield _with_formula(current)
             current, depth = [], 0
         current += line
-        depth += sum((token.kind in "([") - (token.kind in ")]") for token in line)
+        depth += sum((token.kind in OPENERS) - (token.kind in CLOSERS) for token in line)
     if current:
         yield _with_formula(current)
+
+
+def primed_end(line: list[Token]) -> int | None:
+    """The position after the `x'` or `x[2]'` that the line starts with, if it does."""
+    at = 1
+    if _kind_at(line, 1) == "[":
+        at = next((i + 1 for i, token in enumerate(line) if token.kind == "]"), 0)
+    return at + 1 if line[0].kind == "NAME" and _kind_at(line, at) == "'" else None
+
+
+def _keyword(line: list[Token], goes_on: bool) -> str | None:
+    word = line[0].text.lower().replace("discretise", "discretize")
+    if line[0].kind != "NAME" or word not in STATEMENTS:
+        return None
+    second, third = _kind_at(line, 1), _kind_at(line, 2)
+    if word == "der":
+        return word if second == "(" else None
+    if word in _KEYWORDS or (not goes_on and second not in ("=", "(", "[")):
+        return word
+    declares = third in ("in", ",", "[", "=") or (word == "discretize" and third != "RELATION")
+    return word if second == "NAME" and declares else None
+
+
+def _kind_at(line: list[Token], at: int) -> str | None:
+    return line[at].kind if at < len(line) else None
 
 
 def _goes_on(statement: list[Token], following: Token) -> bool:
@@ -138,7 +169,7 @@ def _lines(source: Span) -> Iterator[list[Token]]:
             if count > limits.MODEL_TOKENS:
                 cause = f"there are more than the limit of {limits.MODEL_TOKENS:,} names, numbers and signs"
                 raise LimitError(cause, place(source, token.start, token.end))
-            depth = max(0, depth + (token.kind in "([") - (token.kind in ")]"))
+            depth = max(0, depth + (token.kind in OPENERS) - (token.kind in CLOSERS))
             if depth > limits.NESTING:
                 cause = f"brackets are nested deeper than the limit of {limits.NESTING}"
                 raise LimitError(cause, place(source, token.start, token.end))

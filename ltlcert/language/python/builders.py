@@ -3,35 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from flint import fmpq
 
-from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.conditions import Condition
-from ltlcert.kernel.arithmetic.interval import Interval
-from ltlcert.kernel.arithmetic.piecewise import Expression
 from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
-from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import InputError, did_you_mean
-from ltlcert.language.dyn import budget
-from ltlcert.language.dyn.elaboration import Elaborator
-from ltlcert.language.dyn.expansion import expression
+from ltlcert.language.dyn.editing import one_line
+from ltlcert.language.dyn.nodes import variables_in
 from ltlcert.language.dyn.numerals import exact
-from ltlcert.language.dyn.scope import Scope
-from ltlcert.language.dyn.syntax import parse_expression
-from ltlcert.language.dyn.terms import Term
-from ltlcert.language.files import as_text
-from ltlcert.language.model import Model
+from ltlcert.language.dyn.scope import check_name
+from ltlcert.language.dyn.writer import number_text, polynomial_text
+from ltlcert.language.model import Model, add_labels, model_of
 from ltlcert.language.python.arrays import ends, entries, matrix, names_of, vector
-from ltlcert.language.python.sets import LabelLike, condition_in
-from ltlcert.language.python.symbolic import is_sympy, sympy_term
+from ltlcert.language.python.script import Script
+from ltlcert.language.python.sets import LabelLike, condition_source
+from ltlcert.language.python.symbolic import is_sympy, sympy_source
+
+_Range = tuple[Any, ...]
+"""Two ends, each a rational or a sympy expression such as pi/4."""
+
+_FEW_TERMS = 12  # A longer row of a matrix is written as a vector, which is shorter and quicker to read.
 
 
 def as_condition(thing: LabelLike, model_or_names: Model | Iterable[Any]) -> Condition:
-    """A set, a sympy relation or a text, as a condition over a model's states or over the named ones."""
-    scope = model_or_names._scope if isinstance(model_or_names, Model) else Scope.of(names_of(model_or_names))
-    return condition_in(scope, thing)
+    """A set, a sympy relation or a text, as a polynomial condition over a model's states or the named ones."""
+    model = model_or_names
+    if not isinstance(model, Model):
+        model = Script.over(names_of(model)).read("<model>", model_of)
+    script = model.script()
+    name = script.fresh()
+    script.state(f"label {name} = ", "condition", thing, lambda: condition_source(thing, script))
+    condition = script.read(model.name, model_of).labels[name]
+    if any(v >= len(model.states) for v in variables_in(condition)):
+        raise InputError("this set must be given by polynomials in the states")
+    return condition
 
 
 def from_sympy(
@@ -45,7 +53,8 @@ def from_sympy(
     """The model in which each state steps to its expression: `from_sympy({x: x/2 + w}, ...)`.
 
     Args:
-        updates: The states, in order, each with a polynomial that may use Piecewise, Abs, Min and Max.
+        updates: The states, in order, each with an expression. It may use Piecewise and the
+            functions of the model language, by their names in sympy.
             Symbols are matched by name. A text is read in the model language.
         init: The initial set, which must be bounded.
         inputs: The range `(lo, hi)` of each input.
@@ -54,11 +63,10 @@ def from_sympy(
     """
     if not all(isinstance(table, Mapping) for table in (updates, inputs or {})):
         raise InputError("updates and inputs are mappings, such as {x: x/2 + w} and {w: (-1, 1)}")
-    input_ranges = _named_ranges(inputs, ())
-    scope = Scope.of(names_of(updates.keys()), list(input_ranges))
-    with budget.allowance():
-        steps = [_update(scope, name, update) for name, update in zip(scope.states, updates.values())]
-    return _model(scope, steps, init, input_ranges, ranges).relabel(labels)
+    script = _declared(names_of(updates.keys()), _named_ranges(inputs, ()), ranges)
+    for name, update in zip(script.states, updates.values()):
+        script.state(f"{name}' = ", f"update of {name}", update, partial(_update, script, name, update))
+    return _model(script, init, labels)
 
 
 def from_matrices(
@@ -101,55 +109,57 @@ def from_matrices(
     if len(input_ranges) != len(b[0]):
         cause = f"B has {len(b[0])} columns, but {len(input_ranges)} inputs have a range"
         raise InputError(cause, hint="give inputs=[(lo, hi), ...], with one range for each column of B")
-    scope = Scope.of(states, list(input_ranges))
-    steps = [_affine(left + right, offset) for left, right, offset in zip(a, b, offsets)]
-    return _model(scope, steps, init, input_ranges, ranges).relabel(labels)
+    script = _declared(states, input_ranges, ranges)
+    variables = [*states, *input_ranges]
+    is_dense = any(sum(map(bool, left + right)) > _FEW_TERMS for left, right in zip(a, b))
+    stacked = script.let(f"[{', '.join(variables)}]") if is_dense else None
+    for name, left, right, offset in zip(states, a, b, offsets):
+        script.line(f"{name}' = {_affine(left + right, offset, variables, stacked)}")
+    return _model(script, init, labels)
 
 
-def _affine(row: list[fmpq], offset: fmpq) -> Polynomial:
-    return Polynomial({(v,): weight for v, weight in enumerate(row)} | {(): offset})
-
-
-def _update(scope: Scope, state: str, update: Any) -> Expression:
-    try:
-        return expression(_term(scope, state, update))
-    except InputError as error:
-        if error.span is not None:
-            raise
-        raise type(error)(f"in the update of '{state}': {error.cause}", hint=error.hint) from None
-
-
-def _term(scope: Scope, state: str, update: Any) -> Term:
-    if isinstance(update, str):
-        source = as_text(f"<update of {state}>", update)
-        return Elaborator(source, scope).term(parse_expression(source))
-    return sympy_term(update, scope) if is_sympy(update) else Polynomial.constant(exact(update))
-
-
-def _model(
-    scope: Scope, updates: Sequence[Expression], init: LabelLike, inputs: dict[str, Interval], ranges: Any
-) -> Model:
-    if not scope.states:
-        raise InputError("the model has no state")
-    hints = _named_ranges(ranges, scope.states)
-    for name in hints:
-        if name not in scope.states:
-            raise InputError(
-                f"'{name}' has a range, but is not a state", hint=did_you_mean(name, scope.states)
-            )
-    system = System(
-        states=scope.states,
-        inputs=tuple(inputs),
-        input_box=tuple(inputs.values()),
-        initial=condition_in(scope, init, "<init>"),
-        updates=tuple(updates),
-        ranges=tuple(map(hints.get, scope.states)),
+def _affine(row: list[fmpq], offset: fmpq, variables: Sequence[str], stacked: str | None) -> str:
+    if stacked is None or sum(map(bool, row)) <= _FEW_TERMS:
+        return polynomial_text(Polynomial({(v,): w for v, w in enumerate(row)} | {(): offset}), variables)
+    return f"dot([{', '.join(map(number_text, row))}], {stacked})" + f" + {number_text(offset)}" * bool(
+        offset
     )
-    initial_regions(system)
-    return Model("<model>", system, {}, {}, scope)
 
 
-def _named_ranges(given: Any, names: Sequence[str]) -> dict[str, Interval]:
+def _update(script: Script, state: str, update: Any) -> str:
+    if isinstance(update, str):
+        return one_line(f"<update of {state}>", update)
+    return sympy_source(update, script) if is_sympy(update) else number_text(exact(update))
+
+
+def _declared(states: Sequence[str], inputs: dict[str, _Range], ranges: Any) -> Script:
+    """A script that declares the states and the inputs."""
+    if not states:
+        raise InputError("the model has no state")
+    hints = _named_ranges(ranges, states)
+    for name in hints:
+        if name not in states:
+            raise InputError(f"'{name}' has a range, but is not a state", hint=did_you_mean(name, states))
+    script = Script(states, inputs)
+    for keyword, names, sides in (("state", states, hints), ("input", inputs, inputs)):
+        for name in names:
+            check_name(name)
+            written = [_end(end, script) for end in sides.get(name, ())]
+            script.line(f"{keyword} {name}" + f" in [{', '.join(written)}]" * bool(written))
+    return script
+
+
+def _end(end: Any, script: Script) -> str:
+    return sympy_source(end, script) if is_sympy(end) else number_text(end)
+
+
+def _model(script: Script, init: LabelLike, labels: Mapping[str, LabelLike] | None) -> Model:
+    script.state("init ", "init", init, lambda: condition_source(init, script, "<init>"))
+    add_labels(script, labels or {})
+    return script.read("<model>", model_of)
+
+
+def _named_ranges(given: Any, names: Sequence[str]) -> dict[str, _Range]:
     """Ranges from a mapping, from a pair for each of the names, or from one pair for them all."""
     if given is None:
         return {}
@@ -161,10 +171,13 @@ def _named_ranges(given: Any, names: Sequence[str]) -> dict[str, Interval]:
             pairs = [pairs] * len(names)
         if len(pairs) != len(names):
             raise InputError(f"{len(pairs)} ranges are given for {len(names)} variables")
-    result = {}
-    for name, pair in zip(names, pairs):
-        lo, hi = ends(pair, f"the range of '{name}'")
-        if lo is None or hi is None:
-            raise InputError(f"the range of '{name}' must be bounded")
-        result[name] = Interval(lo, hi)
-    return result
+    return {name: _range(name, entries(pair)) for name, pair in zip(names, pairs)}
+
+
+def _range(name: str, pair: list[Any]) -> _Range:
+    if len(pair) == 2 and any(is_sympy(end) and not end.is_Number for end in pair):
+        return tuple(end if is_sympy(end) else exact(end) for end in pair)
+    lo, hi = ends(pair, f"the range of '{name}'")
+    if lo is None or hi is None:
+        raise InputError(f"the range of '{name}' must be bounded")
+    return lo, hi

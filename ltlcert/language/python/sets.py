@@ -13,13 +13,12 @@ from ltlcert.kernel.arithmetic.conditions import Condition, inequalities
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.errors import InputError, LimitError, did_you_mean
 from ltlcert.language.dyn import budget
-from ltlcert.language.dyn.elaboration import read_condition
+from ltlcert.language.dyn.editing import one_line
 from ltlcert.language.dyn.numerals import exact
-from ltlcert.language.dyn.scope import Scope
-from ltlcert.language.dyn.writer import number_text
-from ltlcert.language.files import as_text
+from ltlcert.language.dyn.writer import condition_text, number_text
 from ltlcert.language.python.arrays import ends, entries, matrix, names_of, vector
-from ltlcert.language.python.symbolic import is_sympy, sympy_condition
+from ltlcert.language.python.script import Script
+from ltlcert.language.python.symbolic import is_sympy, sympy_source
 
 LabelLike: TypeAlias = "StateSet | Condition | str | Any"
 """A set, a text in the model language, or a sympy relation or Boolean."""
@@ -31,7 +30,7 @@ class StateSet(ABC):
     _depth = 0
 
     @abstractmethod
-    def _condition(self, scope: Scope) -> Condition: ...
+    def _source(self, script: Script) -> str: ...
 
     def __and__(self, other: LabelLike) -> StateSet:
         return _Combination("&", self, other)
@@ -74,11 +73,11 @@ class Box(StateSet):
             ends(side, f"side {at} of Box(lower, upper)") for at, side in enumerate(zip(lows, highs), 1)
         ]
 
-    def _condition(self, scope: Scope) -> Condition:
+    def _source(self, script: Script) -> str:
         slacks = []
-        for x, (lo, hi) in zip(_coordinates(scope, self._over, len(self._sides), "box"), self._sides):
+        for x, (lo, hi) in zip(_coordinates(script, self._over, len(self._sides), "box"), self._sides):
             slacks += ([] if lo is None else [x - lo]) + ([] if hi is None else [-x + hi])
-        return _nonnegative(slacks)
+        return _nonnegative(script, slacks)
 
     def __repr__(self) -> str:
         if self._over is None:
@@ -95,10 +94,10 @@ class Ball(StateSet):
         if self._radius < 0:
             raise InputError("the radius of a ball can't be negative")
 
-    def _condition(self, scope: Scope) -> Condition:
-        coordinates = _coordinates(scope, self._over, len(self._centre), "ball")
+    def _source(self, script: Script) -> str:
+        coordinates = _coordinates(script, self._over, len(self._centre), "ball")
         squares = [(-ONE, budget.raise_to(x - c, 2)) for x, c in zip(coordinates, self._centre)]
-        return _nonnegative([budget.add([(self._radius**2, Polynomial.constant(1)), *squares])])
+        return _nonnegative(script, [budget.add([(self._radius**2, Polynomial.constant(1)), *squares])])
 
     def __repr__(self) -> str:
         return f"Ball({_listed(self._centre)}, {number_text(self._radius)}{_over_text(self._over)})"
@@ -113,10 +112,10 @@ class Polytope(StateSet):
         if len(self._rows) != len(self._limits):
             raise InputError(f"A has {len(self._rows)} rows, but b has {len(self._limits)} entries")
 
-    def _condition(self, scope: Scope) -> Condition:
-        coordinates = _coordinates(scope, self._over, len(self._rows[0]), "polytope")
+    def _source(self, script: Script) -> str:
+        coordinates = _coordinates(script, self._over, len(self._rows[0]), "polytope")
         return _nonnegative(
-            -budget.add(zip(row, coordinates)) + b for row, b in zip(self._rows, self._limits)
+            script, (-budget.add(zip(row, coordinates)) + b for row, b in zip(self._rows, self._limits))
         )
 
     def __repr__(self) -> str:
@@ -138,30 +137,29 @@ class _Combination(StateSet):
                 f"or more than {limits.COMPARISONS:,} are joined"
             )
 
-    def _condition(self, scope: Scope) -> Condition:
-        parts = [condition_in(scope, operand) for operand in self._operands]
-        return (
-            budget.negated(parts[0]) if self._operator == "~" else budget.joined(self._operator == "&", parts)
-        )
+    def _source(self, script: Script) -> str:
+        parts = [script.let(condition_source(operand, script)) for operand in self._operands]
+        return f"not {parts[0]}" if self._operator == "~" else f" {self._operator} ".join(parts)
 
     def __repr__(self) -> str:
         inside = f" {self._operator} ".join(map(repr, self._operands))
         return f"~{inside}" if self._operator == "~" else f"({inside})"
 
 
-def condition_in(scope: Scope, thing: LabelLike, name: str = "<condition>") -> Condition:
-    """The condition over the scope's states that `thing` stands for. `name` is a text's, in messages."""
-    with budget.allowance():
-        if isinstance(thing, StateSet):
-            return thing._condition(scope)
-        if isinstance(thing, str):
-            return read_condition(as_text(name, thing), scope)
-        if is_sympy(thing):
-            return sympy_condition(thing, scope)
+def condition_source(thing: LabelLike, script: Script, name: str = "<condition>") -> str:
+    """The condition that `thing` stands for, in the model language. `name` is a text's, in messages."""
+    if isinstance(thing, StateSet):
+        with budget.allowance():
+            return thing._source(script)
+    if isinstance(thing, str):
+        return one_line(name, thing)
+    if is_sympy(thing):
+        return sympy_source(thing, script)
     if isinstance(thing, Condition):
-        if any(v >= len(scope.states) for part in inequalities(thing) for v in part.form.variables):
-            raise InputError("this condition is over variables that are not states of the model")
-        return thing
+        if any(v >= len(script.states) for part in inequalities(thing) for v in part.form.variables):
+            hint = "give it as a text"
+            raise InputError("this condition is over variables that are not states of the model", hint=hint)
+        return condition_text(thing, script.states)
     if isinstance(thing, bool):
         hint = "Python's == and != give a bool at once: write sympy.Eq(x, 0), or the text 'x == 0'"
         raise InputError(f"{thing} is a Python bool, not a condition over states", hint=hint)
@@ -169,11 +167,11 @@ def condition_in(scope: Scope, thing: LabelLike, name: str = "<condition>") -> C
     raise InputError(f"a value of the type {type(thing).__name__} is not a set of states", hint=hint)
 
 
-def _coordinates(scope: Scope, over: tuple[str, ...] | None, count: int, kind: str) -> list[Polynomial]:
-    names = scope.states if over is None else over
+def _coordinates(script: Script, over: tuple[str, ...] | None, count: int, kind: str) -> list[Polynomial]:
+    names = script.states if over is None else over
     if len(names) != count:
         raise InputError(f"the {kind} has {count} dimensions, but is over {len(names)} states")
-    numbers = {name: index for index, name in enumerate(scope.states)}
+    numbers = {name: index for index, name in enumerate(script.states)}
     for name in names:
         if name not in numbers:
             raise InputError(
@@ -182,8 +180,9 @@ def _coordinates(scope: Scope, over: tuple[str, ...] | None, count: int, kind: s
     return [Polynomial.variable(numbers[name]) for name in names]
 
 
-def _nonnegative(slacks: Iterable[Polynomial]) -> Condition:
-    return budget.joined(True, (budget.inequality(slack, strict=False) for slack in slacks))
+def _nonnegative(script: Script, slacks: Iterable[Polynomial]) -> str:
+    condition = budget.joined(True, (budget.inequality(slack, strict=False) for slack in slacks))
+    return condition_text(condition, script.states)
 
 
 def _listed(values: Iterable[fmpq | None]) -> str:

@@ -1,20 +1,32 @@
-"""Between sympy's trees and ours. Trees are walked; no text is ever parsed or evaluated by sympy."""
+"""Between sympy's trees and the model language. No text is ever parsed or evaluated by sympy."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
-from ltlcert.kernel.arithmetic.conditions import FALSE, TRUE, Condition
-from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
-from ltlcert.kernel.errors import InputError
-from ltlcert.language.dyn import budget, terms
-from ltlcert.language.dyn.expansion import comparison
+from ltlcert.kernel.arithmetic.conditions import TRUE
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.errors import InputError, did_you_mean
+from ltlcert.language.dyn import budget
 from ltlcert.language.dyn.facts import Facts
+from ltlcert.language.dyn.meaning import meaning_of
 from ltlcert.language.dyn.numerals import exact
-from ltlcert.language.dyn.scope import Scope, Value
-from ltlcert.language.dyn.terms import ONLY_POLYNOMIALS, Term
+from ltlcert.language.dyn.writer import number_text
+from ltlcert.language.python.script import Script
+
+_SAME_NAME = "sin cos tan asin acos atan atan2 exp log sinh cosh tanh sign floor"
+_FUNCTIONS = {name: name for name in _SAME_NAME.split()} | {
+    "Abs": "abs",
+    "Max": "max",
+    "Min": "min",
+    "Mod": "mod",
+    "ceiling": "ceil",
+}
+_QUOTIENTS = {"sec": "1/cos({0})", "csc": "1/sin({0})", "cot": "cos({0})/sin({0})"}
+_DEEP = 10  # A subtree this deep gets a name, so that no line nears the limit on brackets.
 
 
 def is_sympy(thing: object) -> bool:
@@ -22,14 +34,19 @@ def is_sympy(thing: object) -> bool:
     return any(base.__module__ == "sympy.core.basic" for base in type(thing).__mro__)
 
 
-def sympy_term(tree: Any, scope: Scope) -> Term:
-    """An expression over states and inputs. Symbols are matched by name."""
-    return _as_term(_walk(tree, scope, inputs_allowed=True))
-
-
-def sympy_condition(tree: Any, scope: Scope) -> Condition:
-    """A relation or Boolean over states. Symbols are matched by name."""
-    return _as_condition(_walk(tree, scope, inputs_allowed=False))
+def sympy_source(root: Any, script: Script) -> str:
+    """An expression or a condition as text. Symbols are matched by name, and shared subtrees become `let`s."""
+    order, uses = _bottom_up(root)
+    texts: dict[int, str] = {}
+    depths: dict[int, int] = {}
+    for node in order:
+        operands = _operands(node)
+        text = _operation(node, [texts[id(operand)] for operand in operands], script)
+        depth = 1 + max((depths[id(operand)] for operand in operands), default=-1)
+        if depth >= _DEEP or (depth > 1 and uses[id(node)] > 1):
+            text, depth = script.let(text), 0
+        texts[id(node)], depths[id(node)] = text, depth
+    return texts[id(root)]
 
 
 def to_sympy(polynomial: Polynomial, names: Sequence[str]) -> Any:
@@ -44,100 +61,103 @@ def to_sympy(polynomial: Polynomial, names: Sequence[str]) -> Any:
     )
 
 
-def _walk(root: Any, scope: Scope, inputs_allowed: bool) -> Value:
-    """Evaluate each shared subtree once, with no recursion."""
-    values: dict[int, Value] = {}
-    stack = [root]
+def _operands(node: Any) -> Sequence[Any]:
+    operands = [part for pair in node.args for part in pair.args] if node.is_Piecewise else node.args
+    if not all(map(is_sympy, operands)) or any(getattr(operand, "is_Matrix", False) for operand in operands):
+        raise _unsupported(node)
+    return operands
+
+
+def _bottom_up(root: Any) -> tuple[list[Any], Counter[int]]:
+    """Each subtree once, after its operands, and how often each occurs. There is no recursion."""
+    order, uses, stack = [], Counter[int](), [(root, False)]
     while stack:
-        node = stack[-1]
-        operands = [part for pair in node.args for part in pair.args] if node.is_Piecewise else node.args
-        if waiting := [operand for operand in operands if id(operand) not in values]:
-            if not all(map(is_sympy, waiting)) or any(getattr(o, "is_Matrix", False) for o in waiting):
-                raise _unsupported(node)
-            stack += waiting
+        node, is_ready = stack.pop()
+        if is_ready:
+            order.append(node)
             continue
-        budget.spend(1)
-        if id(stack.pop()) in values:
-            continue
-        if node.is_Symbol and not operands:
-            values[id(node)] = scope.look_up(str(node), inputs_allowed)
-        else:
-            values[id(node)] = _operation(node, [values[id(operand)] for operand in operands])
-    return values[id(root)]
+        uses[id(node)] += 1
+        if uses[id(node)] == 1:
+            stack += [(node, True), *((operand, False) for operand in reversed(_operands(node)))]
+    return order, uses
 
 
-def _operation(node: Any, operands: list[Value]) -> Value:
+def _operation(node: Any, operands: list[str], script: Script) -> str:
+    """Text that binds as tightly as a name does."""
     import sympy
 
+    kind = type(node).__name__
+    if node.is_Symbol and not operands:
+        if str(node) not in script.names:
+            raise InputError(f"unknown name '{str(node)[:60]}'", hint=did_you_mean(str(node), script.names))
+        return str(node)
     if isinstance(node, sympy.Piecewise):
-        return _piecewise([*map(_as_term, operands[::2])], [*map(_as_condition, operands[1::2])])
+        return _piecewise(node, operands[::2], operands[1::2])
     if isinstance(node, sympy.core.relational.Relational):
-        return comparison(_as_term(operands[0]), node.rel_op, _as_term(operands[1]))
+        return f"({operands[0]} {node.rel_op} {operands[1]})"
     if isinstance(node, sympy.logic.boolalg.Boolean):
-        return _logic(node, [*map(_as_condition, operands)])
+        return _logic(node, operands, script)
+    if node is sympy.pi or node is sympy.E:
+        return "exp(1)" if node is sympy.E else "acos(-1)" if "pi" in script.names else "pi"
     if isinstance(node, sympy.Expr) and not operands:
-        return Polynomial.constant(exact(node))
-    if isinstance(node, sympy.Add):
-        return terms.weighted_sum((ONE, _as_term(operand)) for operand in operands)
-    if isinstance(node, sympy.Mul):
-        return terms.product([*map(_as_term, operands)])
-    if isinstance(node, sympy.Pow):
-        return terms.power(*map(_as_term, operands))
-    if isinstance(node, sympy.Abs):
-        return terms.absolute(_as_term(operands[0]))
-    if isinstance(node, sympy.Max | sympy.Min):
-        return terms.extreme(isinstance(node, sympy.Max), map(_as_term, operands))
+        text = number_text(exact(node))
+        return f"({text})" if "/" in text or text[0] == "-" else text
+    for operation, sign in ((sympy.Add, " + "), (sympy.Mul, "*"), (sympy.Pow, "^")):
+        if isinstance(node, operation):
+            return f"({sign.join(operands)})"
+    if type(node) is getattr(sympy, kind, None):  # and not a function of the user's with that name
+        if kind == "Heaviside":
+            return f"(if {operands[0]} > 0 then 1 else if {operands[0]} < 0 then 0 else {operands[1]})"
+        if kind in _QUOTIENTS:
+            return f"({_QUOTIENTS[kind].format(*operands)})"
+        if kind in _FUNCTIONS:
+            return f"{_FUNCTIONS[kind]}({', '.join(operands)})"
     raise _unsupported(node)
 
 
-def _logic(node: Any, parts: list[Condition]) -> Condition:
+def _logic(node: Any, parts: list[str], script: Script) -> str:
     import sympy
 
     if node is sympy.true or node is sympy.false:
-        return TRUE if node is sympy.true else FALSE
+        return "true" if node is sympy.true else "false"
     if isinstance(node, sympy.And | sympy.Or):
-        return budget.joined(isinstance(node, sympy.And), parts)
+        return f"({(' and ' if isinstance(node, sympy.And) else ' or ').join(parts)})"
     if isinstance(node, sympy.Not):
-        return budget.negated(parts[0])
+        return f"(not {parts[0]})"
     if isinstance(node, sympy.Implies):
-        return budget.either(parts[0], parts[1], TRUE)
+        return f"(if {parts[0]} then {parts[1]} else true)"
     if isinstance(node, sympy.ITE):
-        return budget.either(*parts)
+        return f"(if {parts[0]} then {parts[1]} else {parts[2]})"
     if isinstance(node, sympy.Xor):
-        return reduce(lambda a, b: budget.either(a, budget.negated(b), b), parts)
+        return reduce(lambda a, b: script.let(f"if {a} then not {b} else {b}"), parts)
     if isinstance(node, sympy.Equivalent):
-        return budget.joined(
-            False, [budget.joined(True, parts), budget.joined(True, map(budget.negated, parts))]
-        )
+        return f"({' and '.join(parts)} or not {' and not '.join(parts)})"
     raise _unsupported(node)
 
 
-def _piecewise(pieces: list[Term], tests: list[Condition]) -> Term:
-    earlier = Facts()
-    for test in tests[:-1]:
-        earlier = earlier.assuming(budget.negated(test))
-    if earlier.simplify(tests[-1]) != TRUE:
+def _piecewise(node: Any, pieces: list[str], tests: list[str]) -> str:
+    import sympy
+
+    conditions = [pair.args[1] for pair in node.args]
+    if conditions[-1] is not sympy.true and not _cover(conditions):
         raise InputError("a Piecewise may have no value at some points", hint="make its last condition True")
-    result = pieces[-1]
-    for test, piece in reversed(list(zip(tests[:-1], pieces))):
-        result = terms.choice(test, piece, result)
-    return result
+    return (
+        f"({''.join(f'if {test} then {piece} else ' for test, piece in zip(tests[:-1], pieces))}{pieces[-1]})"
+    )
 
 
-def _as_term(value: Value) -> Term:
-    if isinstance(value, Condition):
-        raise InputError("a sympy condition stands where a number is needed", hint="use a Piecewise")
-    return value
-
-
-def _as_condition(value: Value) -> Condition:
-    if not isinstance(value, Condition):
-        raise InputError(
-            "a sympy expression stands where a condition is needed", hint="compare it, as in x > 0"
-        )
-    return value
+def _cover(conditions: list[Any]) -> bool:
+    """True only if the last condition holds wherever none of the others does."""
+    names = sorted({str(symbol) for condition in conditions for symbol in condition.free_symbols})
+    script = Script.over(names)
+    labels = [script.let(sympy_source(condition, script)) for condition in conditions]
+    values: Any = script.read("<model>", meaning_of).scope.values
+    earlier = Facts()
+    for label in labels[:-1]:
+        earlier = earlier.assuming(budget.negated(values[label]))
+    return earlier.simplify(values[labels[-1]]) == TRUE
 
 
 def _unsupported(node: Any) -> InputError:
-    hint = "use + - * /, natural powers, Abs, Min, Max and Piecewise"
-    return InputError(f"sympy's {type(node).__name__} can't be used: {ONLY_POLYNOMIALS}", hint=hint)
+    hint = f"use + - * / **, Piecewise, sqrt, {', '.join(_FUNCTIONS)}"
+    return InputError(f"sympy's {type(node).__name__} can't be used", hint=hint)
