@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
 from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.errors import InputError
 from ltlcert.paper.definition import Definition, Kind
 
 Key = int | tuple[int, int, int]
@@ -41,6 +42,12 @@ class Clause(NamedTuple):
 
 def clauses(definition: Definition, k: int) -> list[Clause]:
     """Every condition, once for each region, branch of the dynamics and choice of automaton states."""
+    if definition.system.nodes:
+        raise InputError(
+            "the audit and the method literal need polynomial updates, and this model has "
+            + (definition.system.nodes[0].text or definition.system.nodes[0].function.name),
+            hint="the methods sos and scenario take it, and check their certificates exactly",
+        )
     if definition.kind is Kind.BARRIER:
         return list(_barrier(definition, k))
     ending = _separation if definition.kind is Kind.SAFETY else _decrease

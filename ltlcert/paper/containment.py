@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from itertools import islice, product
 
-from ltlcert.kernel.arithmetic.interval import Box, hull, inside, point_box
+from ltlcert.kernel.arithmetic.interval import Box, hull, intersection, point_box
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.proof.checker import check_invariant
+from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.rules.certificates import Setting
+from ltlcert.kernel.rules.discharge import check_invariant
 from ltlcert.kernel.rules.product import Start
 from ltlcert.language.dyn.writer import number_text
 from ltlcert.paper.definition import Definition
@@ -18,11 +19,17 @@ _CORNERS = 1024
 
 def containment_gap(definition: Definition) -> str | None:
     """None if the exact checker accepts that no step leaves X, and otherwise what is known."""
-    system, X = definition.system, definition.box
+    try:
+        return _gap(definition.system, definition.box)
+    except Undefined:
+        return "a step from X may be undefined"
+
+
+def _gap(system: System, X: Box) -> str | None:
     for corner in islice(product(*(side[:2] for side in X + system.input_box)), _CORNERS):
         state, inputs = point_box(corner[: len(X)]), point_box(corner[len(X) :])
         image = hull(system.image(Region(state), inputs))
-        if not inside(image, X):
+        if image and not intersection(image, X):
             return f"X is not invariant: {_text(state)} steps to {_text(image)}"
     setting, starts = Setting(system, system.input_box, X), [Start(0, Region(X))]
     fence = face_by_face(setting, starts, ())

@@ -12,7 +12,7 @@ import networkx as nx
 from ltlcert.api import automata
 from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.conditions import Condition
+from ltlcert.kernel.arithmetic.conditions import Condition, inequalities
 from ltlcert.kernel.arithmetic.interval import Box, Interval, closure, hull, inside
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton
@@ -86,7 +86,9 @@ def define(kind: Kind, model: Model, subject: Any, box: Any = None) -> Definitio
     if not all(inside(region.box, X) for region in initial):
         raise InputError("the initial set is not shown to lie in the state set X", hint="give a larger box=")
     if kind is not Kind.LTL:
-        goal = tuple(part for part, truth in Region(X).cases(as_condition(subject, model)) if truth)
+        goal = tuple(
+            part for part, truth in Region(X).cases(_plain(as_condition(subject, model), model)) if truth
+        )
         if not goal:
             raise InputError("the set has no point in the state set X", hint="give a larger box=")
         starts = tuple(Arc(0, 0, region) for region in initial)
@@ -116,7 +118,16 @@ def automaton_of(model: Model, formula: Any) -> tuple[Automaton, Mapping[str, Co
     if not isinstance(formula, str | Automaton):
         raise InputError(f"a formula is a text or an Automaton, not a {type(formula).__name__}")
     claim = automaton_claim(model, formula) if isinstance(formula, Automaton) else claim_of(model, formula)
-    return bad_words(claim), claim.labels
+    return bad_words(claim), {name: _plain(label, model) for name, label in claim.labels.items()}
+
+
+def _plain(condition: Condition, model: Model) -> Condition:
+    if any(v >= model.system.dimension for i in inequalities(condition) for v in i.form.variables):
+        raise InputError(
+            "the paper's sets must be polynomial in the states, and this one reads a function or an input",
+            hint="ltlcert.check takes any label",
+        )
+    return condition
 
 
 def state_set(states: Sequence[str], pairs: Any) -> Box:

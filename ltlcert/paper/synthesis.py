@@ -9,9 +9,10 @@ from flint import fmpq
 
 from ltlcert.api.function import Function
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
+from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.clock import OutOfTime, time_limit
-from ltlcert.kernel.proof import data
-from ltlcert.kernel.proof.checker import Rejected, check_certificate
+from ltlcert.kernel.errors import InputError, Rejected
+from ltlcert.kernel.rules import discharge
 from ltlcert.kernel.rules.certificates import Setting, obligations
 from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.flow import Arc, Flow
@@ -25,15 +26,22 @@ from ltlcert.paper.containment import containment_gap
 from ltlcert.paper.definition import Definition, Kind, define
 from ltlcert.paper.result import Result, Standing
 from ltlcert.paper.settings import Settings, settings_from
+from ltlcert.search.certify.facts import anchors_at, informed
 from ltlcert.search.certify.solvers.family import Family
 from ltlcert.search.certify.solvers.outcome import Candidate, Status
 from ltlcert.search.certify.solving import candidate_from, require_solver
+from ltlcert.search.simulate.equilibria import equilibria
+from ltlcert.search.simulate.numeric import Stepper
 from ltlcert.search.workers import Pool, call
 
 GAMMAS = (ONE, fmpq(6, 5), fmpq(2), fmpq(51, 50), fmpq(501, 500), fmpq(1, 2))
 """Tried in turn. Only a γ other than 1 leaves a margin at an equilibrium."""
 
 _SINK_GAMMA = fmpq(1, 2)
+_FITS = {
+    "sos": 1,
+    "scenario": 5,
+}  # The degree of the fits to functions. Squares can use sectors around a line.
 _SHOWN = {
     Kind.BARRIER: "avoids the unsafe set",
     Kind.SAFETY: "avoids the unsafe set after step 0",
@@ -52,6 +60,10 @@ def synthesise(
             if settings.options.solver:
                 require_solver(pool, settings.back_end, settings.options.solver)
             return (_literal if settings.method == "literal" else _checked)(definition, settings, pool)
+    except Undefined as error:
+        node = model.system.nodes[error.node]
+        cause = f"{node.text or node.function.name} is not shown to be defined on all of the state set X"
+        raise InputError(cause, hint="give a smaller box=") from None
     except OutOfTime:
         return Result(Standing.OUT_OF_TIME, f"the time limit of {settings.options.timeout:g} s ran out")
 
@@ -87,10 +99,10 @@ def _certified(part: Definition, settings: Settings, pool: Pool) -> Candidate:
     sinks, failures = part.automaton.sinks if part.automaton else (), []
     for gamma in GAMMAS if settings.options.gamma is None else (settings.options.gamma,):
         gammas = tuple(_SINK_GAMMA if arc.source in sinks else gamma for arc in flow.steps)
-        duties = obligations(setting, goal, shape, flow, gammas)
+        duties = _with_facts(setting, obligations(setting, goal, shape, flow, gammas), settings)
         found = _solved(duties, settings, pool)
         if found.status is Status.FOUND:
-            offer = data.Certificate(
+            offer = discharge.Certificate(
                 goal,
                 shape,
                 settings.degree,
@@ -100,12 +112,20 @@ def _certified(part: Definition, settings: Settings, pool: Pool) -> Candidate:
                 evidence_for(duties, found.witnesses),
             )
             try:
-                check_certificate(setting, offer)
+                discharge.check_certificate(setting, offer)
                 return found
             except Rejected as rejection:
                 found = Candidate(Status.REJECTED, found.margin, str(rejection))
         failures.append(found)
     return max(failures, key=lambda failure: -1.0 if failure.margin is None else failure.margin)
+
+
+def _with_facts(setting: Setting, duties: list[Obligation], settings: Settings) -> list[Obligation]:
+    system, squares = setting.system, settings.method == "sos"
+    if not system.nodes:
+        return duties
+    anchors = anchors_at(system, equilibria(Stepper(system), setting.box, setting.inputs), setting.inputs)
+    return [informed(duty, anchors, _FITS[settings.method], squares) for duty in duties]
 
 
 def _rule(part: Definition, settings: Settings) -> tuple[Shape, Flow]:

@@ -1,4 +1,4 @@
-"""One certificate's conditions in plain words and in symbols. `certificates/rules.py` defines them."""
+"""One certificate's conditions in plain words and in symbols. `kernel/rules/certificates.py` defines them."""
 
 from __future__ import annotations
 
@@ -7,14 +7,21 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
-from ltlcert.kernel.proof.data import Certificate, Claim
+from ltlcert.kernel.arithmetic.conditions import Condition, all_of, any_of, negation
+from ltlcert.kernel.arithmetic.piecewise import Choice, Expression
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.claim.claim import Claim
+from ltlcert.kernel.rules.cases import different_pieces
+from ltlcert.kernel.rules.discharge import Certificate
 from ltlcert.kernel.rules.flow import Arc
 from ltlcert.kernel.rules.product import EXIT
-from ltlcert.kernel.rules.shape import Rule, Template
-from ltlcert.kernel.rules.witness import Squares
-from ltlcert.language.dyn.writer import number_text, polynomial_text
+from ltlcert.kernel.rules.shape import Index, Rule, Shape, Template
+from ltlcert.kernel.rules.witness import Factors, Squares, Subdivision
+from ltlcert.language.dyn.writer import condition_text, number_text, polynomial_text
 from ltlcert.report.contents import Contents
+from ltlcert.report.explain_nodes import facts_blocks
 from ltlcert.report.facts import counted, shape_text, target_text
+from ltlcert.report.names import variable_names
 from ltlcert.report.wording import (
     DIGITS,
     Block,
@@ -26,25 +33,57 @@ from ltlcert.report.wording import (
     some_of,
 )
 
+__all__ = ["certificate_section", "facts_blocks", "index_text"]
+
 _MOST_LINES = 8
+_WITNESSES = {Squares: "a sum of squares", Subdivision: "a subdivision", Factors: "a product of factors"}
 
 
 def certificate_section(contents: Contents, index: int) -> Section:
     assert contents.stage is not None and contents.outcome.findings is not None
     certificate, claim = contents.stage.certificates[index], contents.claim
     shape, margin = certificate.shape, contents.outcome.findings.margins[index]
-    kinds = Counter(
-        "a sum of squares" if isinstance(e.witness, Squares) else "a subdivision"
-        for e in certificate.evidence
-    )
+    kinds = Counter(_WITNESSES[type(item.witness)] for item in certificate.evidence)
     blocks = [
         *_introduction(certificate, claim),
         *(_forward if shape.forward else _backward)(certificate, claim),
+        *facts_blocks(certificate.evidence, claim.system),
         f"Written out, that makes {counted(len(certificate.evidence), 'condition')} on bounded sets. The "
         f"checker confirms {' and '.join(f'{n} by {kind}' for kind, n in kinds.items()) or 'them'}, with a "
         f"margin of about {float(margin):.2g}.",
     ]
     return Section(f"The certificate for {target_text(certificate.target, contents.automaton)}", blocks)
+
+
+def index_text(shape: Shape) -> str:
+    """What selects the components, beside levels and the automaton's states, if anything does."""
+    if shape.index is None:
+        return ""
+    cells, memory = len(different_pieces(shape.index.cells)), shape.index.memory
+    last = "the last switch" if memory == 1 else f"the last {memory} switches"
+    return "components by " + " and ".join([f"{cells} branches"] * (cells > 1) + [last] * bool(memory))
+
+
+def _places(index: Index, claim: Claim) -> Iterator[Block]:
+    past = "the switch of the last step" if index.memory == 1 else f"those of the last {index.memory} steps"
+    switches = f", then {past}, which count as 0 before the start" * bool(index.memory)
+    yield (
+        f"Each polynomial comes in one version for each place, shown in brackets: the branch that x is in"
+        f"{switches}. Every condition below is required for each place, with the place that follows at f(x)."
+    )
+    names, lines = variable_names(claim.system), []
+    for kind, expression in (("branch", index.cells), ("switch", index.switches)):
+        for number, piece in enumerate(different_pieces(expression)):
+            where = condition_text(_where(expression, piece), names, DIGITS)
+            lines += [shortened(f"{kind} {number}: {where}")] * isinstance(expression, Choice)
+    yield some_of(lines, _MOST_LINES)
+
+
+def _where(expression: Expression, piece: Polynomial) -> Condition:
+    if isinstance(expression, Polynomial):
+        return all_of([]) if expression == piece else any_of([])
+    sides = ((expression.test, expression.then), (negation(expression.test), expression.otherwise))
+    return any_of(all_of([test, _where(side, piece)]) for test, side in sides)
 
 
 def _introduction(certificate: Certificate, claim: Claim) -> Iterator[Block]:
@@ -55,6 +94,8 @@ def _introduction(certificate: Certificate, claim: Claim) -> Iterator[Block]:
         f"the next one{inputs}. P_i^n is the polynomial P at level i for the "
         "automaton's state n."
     )
+    if shape.index:
+        yield from _places(shape.index, claim)
     names = claim.system.states
     arguments = [*names, *(f"y.{name}" for name in names)]
     lines = [
