@@ -34,8 +34,8 @@ def test_each_point_is_in_one_leaf_which_every_box_around_it_meets(dice):
         for _ in range(20):
             x, box = dice.point(root.box), dice.box()
             cell = cell_of(dice, partition, x)
-            assert cell in partition.meeting(point_box(x))
-            assert cell in partition.meeting(box) or not dice.contains(Region(box), x)
+            assert cell in partition.meeting(Region(point_box(x)))
+            assert cell in partition.meeting(Region(box)) or not dice.contains(Region(box), x)
 
 
 def test_cuts_replay_only_as_a_whole_tree(dice):

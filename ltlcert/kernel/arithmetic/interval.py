@@ -67,6 +67,8 @@ def nonempty(lo: fmpq, hi: fmpq, lo_open: bool, hi_open: bool) -> Interval | Non
 def join(intervals: Iterable[Interval]) -> Interval:
     """The smallest interval around all of them."""
     intervals = list(intervals)
+    if len(intervals) == 1:
+        return intervals[0]
     lo, hi = min(i.lo for i in intervals), max(i.hi for i in intervals)
     lo_open = all(i.lo_open for i in intervals if i.lo == lo)
     hi_open = all(i.hi_open for i in intervals if i.hi == hi)

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import reduce
 from itertools import pairwise, product
-from operator import and_, or_
 
 from flint import fmpq
 
@@ -18,8 +16,8 @@ from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.rules.letters import letter_at
-from ltlcert.kernel.rules.moves import Drift, Move, moves
-from ltlcert.kernel.rules.partition import ROOT, Partition
+from ltlcert.kernel.rules.moves import Move, moves
+from ltlcert.kernel.rules.partition import Partition
 
 
 class Abstraction:
@@ -67,10 +65,6 @@ class Abstraction:
         every = self._moves_from(cell) or []
         return [move for move in every if not move.drift.strict & spent] if spent else every
 
-    def drift(self, cell: int) -> Drift:
-        drifts = [move.drift for move in self.moves(cell)]
-        return Drift(reduce(and_, (d.weak for d in drifts), -1), reduce(or_, (d.strict for d in drifts), 0))
-
     def images(self, cell: int) -> list[Box]:
         """Boxes that hold every next state of a defined cell."""
         return [move.image.box for move in self.moves(cell)]
@@ -85,12 +79,11 @@ class Abstraction:
         """Leaves that hold every state that the partition covers and that one of those moves leads to."""
         partition, found = self.partition, set()
         for move in self.moves(cell, spent):
-            box, known = move.image.box, move.image.constraints
             targets = self._targets.get(move)
             if targets is None:
-                targets = self._targets[move] = partition.meeting(box, [ROOT], known)
+                targets = self._targets[move] = partition.meeting(move.image)
             elif stale := [target for target in targets if not partition.is_leaf(target)]:
-                targets[:] = [*filter(partition.is_leaf, targets), *partition.meeting(box, stale, known)]
+                targets[:] = [*filter(partition.is_leaf, targets), *partition.meeting(move.image, stale)]
             found.update(targets)
         return sorted(found)
 

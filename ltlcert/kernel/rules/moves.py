@@ -39,7 +39,7 @@ class Move:
 
     def __init__(self, quantities: Sequence[Polynomial], states: int, after: Sequence[Pieces]) -> None:
         self._quantities, self._after = quantities, after
-        box = tuple(join(part.range_of(p) for part, p in own) for own in after[:states])
+        box = tuple(join([part.range_of(p) for part, p in own]) for own in after[:states])
         limits = (_limits(m, *own[0]) for m, own in zip(quantities[states:], after[states:]))
         self.image = Region(box, tuple(limit for own in limits for limit in own))
 

@@ -5,11 +5,11 @@ Each cut keeps both of its sides, so the leaves cover the root whatever the cuts
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Inequality
-from ltlcert.kernel.arithmetic.interval import Box, intersection
+from ltlcert.kernel.arithmetic.interval import Interval, intersection
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import LimitError
@@ -52,21 +52,20 @@ class Partition:
     def leaves(self, under: int = ROOT) -> list[int]:
         return [cell for cell in self._preorder(under) if self.is_leaf(cell) and self._regions[cell]]
 
-    def meeting(
-        self, box: Box, under: Iterable[int] = (ROOT,), known: Sequence[Inequality] = ()
-    ) -> list[int]:
-        """All leaves below `under` with a point of `box` that satisfies `known`, and perhaps a few more."""
-        found, stack = [], list(under)
+    def meeting(self, other: Region, under: Iterable[int] = (ROOT,)) -> list[int]:
+        """All leaves below `under` that share a point with `other`, and perhaps a few that don't."""
+        found, stack, box, truths = [], list(under), other.box, dict[Inequality, bool | None]()
         while stack:
             cell = stack.pop()
             cut = self._cuts.get(cell)
             if cut is None:
-                if _may_meet(self._regions[cell], box, known):
+                if (region := self._regions[cell]) and _may_meet(region, other):
                     found.append(cell)
                 continue
             first = self._first_part[cell]
             if cut.axis is None:
-                stack += (first, first + 1)
+                truth = truths[cut] = truths[cut] if cut in truths else other.decide(cut)
+                stack += (first, first + 1) if truth is None else (first + truth,)
                 continue
             if box[cut.axis].lo <= cut.threshold:
                 stack.append(first + (not cut.above))
@@ -99,8 +98,14 @@ class Partition:
                 stack += (self._first_part[cell] + 1, self._first_part[cell])
 
 
-def _may_meet(region: Region | None, box: Box, known: Sequence[Inequality]) -> bool:
-    common = intersection(region.box, box) if region else None
-    if region is None or common is None:
-        return False
-    return all(Region(common, tuple(known)).decide(c) is not False for c in region.constraints)
+def _may_meet(region: Region, other: Region) -> bool:
+    if not region.constraints:
+        return not any(_below(a, b) or _below(b, a) for a, b in zip(region.box, other.box))
+    common = intersection(region.box, other.box)
+    return common is not None and False not in map(
+        Region(common, other.constraints).decide, region.constraints
+    )
+
+
+def _below(a: Interval, b: Interval) -> bool:
+    return a.hi <= b.lo and (a.hi < b.lo or a.hi_open or b.lo_open)

@@ -109,7 +109,7 @@ class Product:
             if state in self.automaton.sinks:
                 initial.append(((state, ANYWHERE), region))
                 continue
-            for cell in partition.meeting(region.box):
+            for cell in partition.meeting(Region(region.box)):
                 if common := partition.region(cell).meet(region):
                     initial.append(((state, cell), common))
         return initial

@@ -91,7 +91,7 @@ def obstructions(working: WorkingBox) -> list[Array]:
 def _blocks(working: WorkingBox, rest: Array) -> bool:
     cells = {cell for cycle in working.product.cycles for _, cell in cycle} - {ANYWHERE}
     partition = working.abstraction.partition
-    near = partition.meeting(speck(rest, working.setting.box))
+    near = partition.meeting(Region(speck(rest, working.setting.box)))
     return not cells.isdisjoint(near)
 
 

@@ -18,6 +18,7 @@ from ltlcert.search.task import Task
 _FAR_SMALLER = 2.5  # A cell this many times smaller than the usual one waits for the others.
 _GROWTH = 8  # A round makes at least one cut for this many nodes, or rebuilding the graph would dominate.
 _LEVELS, _FEWEST_CUTS = 3, 8  # A round halves the halves too, this often, until it has made enough cuts.
+_MOST_ZOOM = 32  # Or cells along a line would be halved only across it.
 _FINEST = 1e-12  # Of a state's spread. Nothing is gained by halving a thinner side.
 
 
@@ -26,7 +27,8 @@ class Refiner:
 
     def __init__(self, task: Task, boundaries: Boundaries) -> None:
         self.boundaries, self.partition = boundaries, boundaries.abstraction.partition
-        self.axes, self.widths = task.continuous, [float(width) for width in task.behaviour.widths]
+        self.axes, self.spreads = task.continuous, [float(width) for width in task.behaviour.widths]
+        self.widths = list(self.spreads)
         self.rounds = 0
         self._forms = [Polynomial.variable(axis) for axis in range(len(self.widths))]
 
@@ -38,6 +40,7 @@ class Refiner:
         """
         self.rounds += 1
         cells = {cell for _, cell in product.live()} - {ANYWHERE}
+        self._rescale(cells)
         cycling = {cell for cycle in product.cycles for _, cell in cycle}
         if cycling and self.rounds % 2 and 2 * len(cycling) < len(cells):
             cells, others = cycling, cells
@@ -45,6 +48,14 @@ class Refiner:
             others = set()
         least = max(len(product.graph) // _GROWTH, _FEWEST_CUTS)
         return self._halve(self._largest(cells), least) or self._halve(self._largest(others), least)
+
+    def _rescale(self, cells: Iterable[int]) -> None:
+        """Measure each state by its spread over the runs, or over the cells that matter if that is less."""
+        boxes = [self.partition.region(cell).box for cell in cells]
+        for axis in self.axes:
+            if sides := [box[axis] for box in boxes if box[axis].bounded]:
+                spread = float(max(side.hi for side in sides) - min(side.lo for side in sides))
+                self.widths[axis] = min(self.spreads[axis], max(spread, self.spreads[axis] / _MOST_ZOOM))
 
     def _largest(self, cells: Iterable[int]) -> list[int]:
         """All but those far smaller than the usual, so that one spot does not soak up the budget."""
