@@ -16,10 +16,14 @@ from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.proof.data import Claim, Lead, Proof, Stage, Tail, Verdict
 from ltlcert.kernel.rules.cone import cone
+from ltlcert.kernel.rules.discharge import Invariant
+from ltlcert.kernel.rules.equations import Variety
 from ltlcert.kernel.rules.replay import Replay
+from ltlcert.search.certify.equations import equations
 from ltlcert.search.enclose.witness import Witness
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options
+from ltlcert.search.schedule.turns import failing_alone
 from ltlcert.search.workers import Pool
 
 if TYPE_CHECKING:
@@ -90,6 +94,19 @@ class Task:
             for axis, update in enumerate(self.system.updates)
             if axis not in self.finite and axis not in self.ignored
         ]
+
+    @cached_property
+    def equations(self) -> tuple[Invariant, ...]:
+        """Polynomial equations that every run keeps."""
+        with failing_alone("the search for equations", self.journal):
+            return equations(self.system, self.replay.labels)
+        return ()
+
+    @cached_property
+    def free(self) -> list[int]:
+        """The continuous states that no equation fixes in terms of the others."""
+        point = Variety.of([equation.barrier for equation in self.equations], self.system.dimension).point
+        return [axis for axis in self.continuous if point[axis] == Polynomial.variable(axis)]
 
     @cached_property
     def step_cost(self) -> float:

@@ -64,7 +64,7 @@ def endless_boxes(origin: Origin) -> list[Bet]:
     box = origin.around(padded(task, tidy(task, origin.around(tuple(seen))), _PADDINGS[0]))
     bets = [Bet(box, endless=_faces(drifting))] if drifting else []
     if drifting != task.continuous:
-        bets.append(Bet(box, delay=1.0, price=4, refinement_price=2, endless=_faces(task.continuous)))
+        bets.append(Bet(box, delay=0.2, price=4, refinement_price=6, endless=_faces(task.continuous)))
     return bets
 
 

@@ -27,7 +27,7 @@ class Refiner:
 
     def __init__(self, task: Task, boundaries: Boundaries) -> None:
         self.boundaries, self.partition = boundaries, boundaries.abstraction.partition
-        self.axes, self.spreads = task.continuous, [float(width) for width in task.behaviour.widths]
+        self.axes, self.spreads = task.free, [float(width) for width in task.behaviour.widths]
         self.widths = list(self.spreads)
         self.rounds = 0
         self._forms = [Polynomial.variable(axis) for axis in range(len(self.widths))]

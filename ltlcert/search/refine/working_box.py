@@ -130,7 +130,7 @@ class WorkingBox:
         partition = self.abstraction.partition
         per_cell = self.task.step_cost * len(self.abstraction.slices) * (1 + len(self.abstraction.measures))
         per_cell += 1.2e-4 + sum(1e-5 * len(c.form.terms) for c in self.abstraction.invariants)
-        price, paid = max(1.0, len(self.task.continuous) - 2.0), 0.0  # Cells help less in many dimensions.
+        price, paid = max(1.0, len(self.task.free) - 2.0), 0.0  # Cells help less in many dimensions.
         while not self.idle and len(partition) < _MOST_CELLS and self.product.edge_count < _MOST_EDGES:
             self.task.journal.say(f"refining {len(partition):,} cells")
             made = refiner.refine(self.product)

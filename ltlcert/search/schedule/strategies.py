@@ -158,11 +158,12 @@ def _betting(choose: Callable[[Origin], list[boxes.Bet]], origin: Origin) -> Str
 
 def _working(origin: Origin, bet: boxes.Bet, invariants: tuple[Invariant, ...] | None = None) -> Strategy:
     """Build the product graph over a box, and start the strategies that work on it."""
-    working = WorkingBox(origin, bet.box, invariants or (), bet.assumed, bet.endless)
-    if invariants is None and working.product.targets():
+    known = origin.task.equations if invariants is None else invariants
+    working = WorkingBox(origin, bet.box, known, bet.assumed, bet.endless)
+    if invariants is None and not bet.endless and working.product.targets():
         with failing_alone("the search for exact invariants", origin.task.journal):
             if facts := _exact_invariants(working):
-                working = WorkingBox(origin, bet.box, facts, bet.assumed, bet.endless)
+                working = WorkingBox(origin, bet.box, known + facts, bet.assumed)
     yield from working.conclusions()
     yield working.building_cost
     working.compete()
@@ -171,14 +172,12 @@ def _working(origin: Origin, bet: boxes.Bet, invariants: tuple[Invariant, ...] |
 
 
 def _exact_invariants(working: WorkingBox) -> tuple[Invariant, ...]:
-    from ltlcert.search.certify.equations import equations
+    """Those that need no solver."""
     from ltlcert.search.certify.invariants import conserved, face_by_face
 
-    facts = equations(working.task.system, working.task.replay.labels)
-    if working.endless:
-        return facts
-    facts = facts or conserved(working.setting, working.starts)
-    if EXIT in working.product.targets() and (fence := face_by_face(working.setting, working.starts, facts)):
+    setting, starts, known = working.setting, working.starts, working.invariants
+    facts = conserved(setting, starts, working.task.replay.labels, known)
+    if EXIT in working.product.targets() and (fence := face_by_face(setting, starts, known + facts)):
         facts += (fence,)
     return facts
 

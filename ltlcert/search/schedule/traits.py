@@ -8,12 +8,13 @@ from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.search.task import Task
 
 _FEW_STATES = 3  # Halving every side of a cell makes 2ⁿ cells, which past this is seldom affordable.
+_FEW_SOLVED = 8  # Equations are not worth seeking in advance in the hope of leaving few of more states free.
 
 
 class Traits(NamedTuple):
     switching: bool
     many_states: bool
-    """Of those that vary continuously. A mode adds only a few cells."""
+    """A mode adds only a few cells, and a state that an equation fixes none."""
     bounded_horizon: bool
     """Whether a fixed number of steps settles the formula."""
 
@@ -24,7 +25,9 @@ class Traits(NamedTuple):
 
 
 def traits_of(task: Task) -> Traits:
-    many = len(task.continuous) > _FEW_STATES
+    many = len(task.continuous) > _FEW_STATES and (
+        len(task.continuous) > _FEW_SOLVED or len(task.free) > _FEW_STATES
+    )
     return Traits(bool(task.system.tests), many, _acyclic(task.replay.automaton))
 
 
