@@ -14,11 +14,10 @@ from ltlcert.api.arguments import require
 from ltlcert.api.stages import Counterexample, counterexample_of
 from ltlcert.geometry.points import initial_points
 from ltlcert.kernel.arithmetic.interval import Interval
-from ltlcert.kernel.claim.claim import Claim
-from ltlcert.kernel.claim.formula import Formula, Op
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import InputError, LimitError, did_you_mean
 from ltlcert.kernel.proof.data import Run
+from ltlcert.language.claims import labelled
 from ltlcert.language.dyn.numerals import exact
 from ltlcert.language.dyn.writer import interval_text
 from ltlcert.language.model import Model
@@ -59,7 +58,7 @@ def simulated(
     options: tuple[str, str, str] = ("steps", "initial", "inputs"),
 ) -> Trace:
     """As `simulate`. Messages call the three arguments as in `options`."""
-    claim = Claim(model.system, model.labels, Formula(Op.TRUE))
+    claim = labelled(model)
     system = claim.system
     most = min(_MOST_STEPS, _MOST_NUMBERS // system.first_node)
     if not 0 <= steps <= most:

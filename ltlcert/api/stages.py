@@ -14,8 +14,9 @@ from ltlcert.api.function import Function
 from ltlcert.kernel.proof import data
 from ltlcert.kernel.rules.letters import ANY_LETTER
 from ltlcert.kernel.rules.product import ANYWHERE, Product
+from ltlcert.language.dyn.writer import condition_text, variable_names
 from ltlcert.report.facts import target_name
-from ltlcert.report.names import Column, condition_text, input_columns, state_columns
+from ltlcert.report.names import Column, input_columns, state_columns
 from ltlcert.report.steps import Row
 from ltlcert.report.trace import Ending, Trace
 
@@ -76,14 +77,12 @@ class Counterexample:
 
 def cells_of(product: Product) -> list[Cell]:
     abstraction, cells = product.abstraction, []
-    names, labels = abstraction.system.states, product.automaton.propositions
+    names, labels = variable_names(abstraction.system), product.automaton.propositions
     for leaf in abstraction.partition.leaves():
         region, (true, false) = abstraction.partition.region(leaf), abstraction.letter(leaf) or ANY_LETTER
         box = {name: (_end(side.lo), _end(side.hi)) for name, side in zip(names, region.box)}
         letter = {name: bool(true >> bit & 1) for bit, name in enumerate(labels) if (true | false) >> bit & 1}
-        cells.append(
-            Cell(box, tuple(condition_text(c, abstraction.system) for c in region.constraints), letter)
-        )
+        cells.append(Cell(box, tuple(condition_text(c, names) for c in region.constraints), letter))
     return cells
 
 

@@ -6,17 +6,16 @@ import textwrap
 from collections.abc import Iterator
 
 from ltlcert.kernel.claim.automaton import Automaton
-from ltlcert.kernel.claim.formula import negate, quoted
+from ltlcert.kernel.claim.formula import negate
 from ltlcert.kernel.errors import printable
 from ltlcert.kernel.proof.data import Claim, Verdict
-from ltlcert.language.dyn.writer import model_text
 from ltlcert.language.hoa.render import to_text
 from ltlcert.report.contents import Contents
 from ltlcert.report.explain_certificate import certificate_section
 from ltlcert.report.explain_enclosures import enclosure_conclusion, enclosure_sections
+from ltlcert.report.explain_model import model_blocks
 from ltlcert.report.explain_product import product_sections
 from ltlcert.report.facts import assumptions, ignored_text, target_text
-from ltlcert.report.names import condition_text
 from ltlcert.report.summary import facts_of
 from ltlcert.report.text import MOST_COLUMNS, excerpt, headline, table_lines, trace_facts
 from ltlcert.report.trace import Trace
@@ -27,10 +26,10 @@ _WIDTH, _INDENT = 96, "   "
 _MOST_CERTIFICATES = 4
 
 
-def explanation(outcome: Outcome) -> str:
-    """The verdict, and then the numbered steps that lead to it."""
+def explanation(outcome: Outcome, source: str | None = None) -> str:
+    """The verdict, and then the numbered steps that lead to it. `source` is the model's text."""
     lines = [headline(outcome.verdict, outcome.claim)]
-    for number, (title, blocks) in enumerate(sections_of(Contents(outcome)), 1):
+    for number, (title, blocks) in enumerate(sections_of(Contents(outcome), source), 1):
         lines += ["", f"{number}. {title}"]
         for block in blocks:
             if isinstance(block, str):
@@ -43,9 +42,9 @@ def explanation(outcome: Outcome) -> str:
     return "\n".join(map(printable, lines))
 
 
-def sections_of(contents: Contents) -> Iterator[Section]:
+def sections_of(contents: Contents, source: str | None) -> Iterator[Section]:
     proof, stage, automaton = contents.proof, contents.stage, contents.automaton
-    yield Section("The question", list(_question(contents)))
+    yield Section("The question", list(_question(contents, source)))
     if proof and contents.trace:
         yield Section("A run that looks bad", list(_run(contents.claim, contents.trace)))
     if automaton is not None:
@@ -61,19 +60,11 @@ def sections_of(contents: Contents) -> Iterator[Section]:
         yield Section("Why the verdict is `unknown`", list(_no_conclusion(contents)))
 
 
-def _question(contents: Contents) -> Iterator[Block]:
-    claim, system = contents.claim, contents.claim.system
-    inputs = ", with any inputs in their ranges at each step" * bool(system.inputs)
-    yield f"A run starts anywhere in the initial set, and then follows the updates for ever{inputs}."
-    lines = [shortened(line) for line in model_text(system, {}).splitlines() if not line.startswith("state ")]
-    yield some_of(lines[: len(system.inputs)], 4) + some_of(lines[len(system.inputs) :], 8)
-    yield from (f"{remark[:1].upper()}{remark[1:].rstrip('.')}." for remark in system.notation.remarks)
+def _question(contents: Contents, source: str | None) -> Iterator[Block]:
+    claim = contents.claim
+    yield from model_blocks(claim, source)
     if contents.proof and contents.proof.ignored:
         yield f"The proof ignores {ignored_text(contents.proof)}."
-    if claim.labels:
-        yield "The labels that hold in a state make its letter, so each run spells an infinite word."
-        meanings = [(quoted(name), "means", condition_text(c, system)) for name, c in claim.labels.items()]
-        yield some_of(aligned([[shortened(part, 100) for part in meaning] for meaning in meanings]))
     if isinstance(claim.requirement, Automaton):
         yield "The requirement is that the given automaton accepts no run's word."
     else:
@@ -154,8 +145,8 @@ def _no_conclusion(contents: Contents) -> Iterator[Block]:
         "A run leaves the domain of a function while the requirement is still open. It has no word, so "
         "the requirement can't be said to hold."
         if contents.outcome.undefined
-        else "The search found neither a proof nor a counterexample that the checker accepts. This is how far "
-        "it got."
+        else "The search found neither a proof nor a counterexample that the checker accepts. This is how "
+        "far it got."
     )
     yield aligned(list(facts_of(contents.outcome)))
     if contents.trace:

@@ -8,10 +8,9 @@ from itertools import groupby
 from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.lead import Loop
-from ltlcert.language.dyn.writer import polynomial_text
+from ltlcert.language.dyn.writer import polynomial_text, variable_names
 from ltlcert.report.contents import Contents
 from ltlcert.report.facts import counted
-from ltlcert.report.names import variable_names
 from ltlcert.report.wording import DIGITS, Block, Section, aligned, rounded_box, shortened, some_of
 from ltlcert.search.enclose.envelope import Snapshot
 from ltlcert.search.linear.summary import summarise

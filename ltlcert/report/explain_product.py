@@ -9,10 +9,9 @@ from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.proof.data import Stage
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node
 from ltlcert.kernel.rules.stage import opened
-from ltlcert.language.dyn.writer import number_text, polynomial_text
+from ltlcert.language.dyn.writer import condition_text, number_text, polynomial_text, variable_names
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.facts import counted, target_text
-from ltlcert.report.names import condition_text, variable_names
 from ltlcert.report.wording import (
     DIGITS,
     Block,
@@ -42,7 +41,7 @@ def product_sections(contents: Contents, stage: Stage) -> Iterator[Section]:
 
 
 def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
-    system, names = contents.claim.system, variable_names(contents.claim.system)
+    names = variable_names(contents.claim.system)
     invariants = [invariant for invariant in stage.invariants if invariant.barrier.degree]
     equations = [invariant for invariant in invariants if invariant.equation]
     invariants = [invariant for invariant in invariants if not invariant.equation]
@@ -75,7 +74,7 @@ def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
             gamma = f"with γ = {number_text(invariant.gamma, 8)}"
             if patch := invariant.patch:
                 gamma += (
-                    f", but {number_text(patch.gamma, 8)} where {condition_text(patch.where, system, DIGITS)}"
+                    f", but {number_text(patch.gamma, 8)} where {condition_text(patch.where, names, DIGITS)}"
                 )
             lines += [f"B = {polynomial_text(invariant.barrier, names, DIGITS)}", f"    {gamma}"]
         yield some_of([shortened(line) for line in lines], 11)

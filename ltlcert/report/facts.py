@@ -11,8 +11,7 @@ from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.product import EXIT, UNDEFINED
 from ltlcert.kernel.rules.shape import Shape
 from ltlcert.kernel.rules.stage import opened
-from ltlcert.language.dyn.writer import box_text, polynomial_text
-from ltlcert.report.names import variable_names
+from ltlcert.language.dyn.writer import box_text, polynomial_text, variable_names
 from ltlcert.report.wording import DIGITS, short_box_text, shortened, some_of
 from ltlcert.search.enclose.envelope import summary
 

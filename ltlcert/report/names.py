@@ -9,20 +9,15 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, Junction, inequalities
+from ltlcert.kernel.arithmetic.conditions import inequalities
 from ltlcert.kernel.arithmetic.interval import Interval
-from ltlcert.kernel.arithmetic.piecewise import parts
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.claim.notation import Finite
-from ltlcert.kernel.claim.system import Node, System
+from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.rules.cone import cone, sources
-from ltlcert.language.dyn import writer
 from ltlcert.language.dyn.numerals import exact
-
-_LONGEST_NAME = 48  # A node whose definition is longer is called by its place in the model.
-_DIGITS = 6
-_SPELLINGS = {"identity": "({})", "relu": "max({}, 0)", "saturate": "clip({}, -1, 1)"}
+from ltlcert.language.dyn.writer import variable_names
 
 
 class Column(NamedTuple):
@@ -82,24 +77,13 @@ def input_columns(system: System) -> list[Column]:
     ]
 
 
-def variable_names(system: System) -> list[str]:
-    """Distinct names for the states, the inputs and the nodes."""
-    names, seen = [*system.states, *system.inputs], Counter[str]()
-    for node in system.nodes:
-        name = _node_name(node, names)
-        seen[name] += 1
-        names.append(name + f" #{seen[name]}" * (seen[name] > 1))
+def readable_names(system: System) -> list[str]:
+    """For a title: a node that is too long to write out is called by its text in the model."""
+    names = list(variable_names(system))
+    for v, node in enumerate(system.nodes, system.first_node):
+        if names[v].isidentifier() and node.text and v not in system.constants:
+            names[v] = node.text if node.text.isidentifier() else f"‹{node.text}›"
     return names
-
-
-def _definition_text(node: Node, names: Sequence[str], digits: int | None = None) -> str:
-    """The node's function applied to its argument."""
-    function, inner = node.function, writer.expression_text(node.argument, names, digits)
-    if function.name != "power":
-        return _SPELLINGS.get(function.name, function.name + "({})").format(inner)
-    if function.exponent == fmpq(1, 2):
-        return f"sqrt({inner})"
-    return f"{inner if inner.isidentifier() else f'({inner})'}^{writer.number_text(function.exponent)}"
 
 
 def place_text(system: System, node: int) -> str:
@@ -131,54 +115,5 @@ def relevant_axes(claim: Claim) -> list[int]:
     return [axis for axis in telling_axes(claim) if axis in needed]
 
 
-def condition_text(condition: Condition, system: System, digits: int | None = None) -> str:
-    """As the model language would have it, with bounds on a mode turned back into its values."""
-    finite = {column.variable: column for column in columns(system) if column.finite}
-    names = variable_names(system) if system.nodes_read([condition]) else system.states
-
-    def text(part: Condition) -> str:
-        axes = {i.axis for i in inequalities(part)}
-        if axes.isdisjoint(finite):
-            return writer.condition_text(part, names, digits)
-        if len(axes) == 1 and (axis := axes.pop()) is not None:
-            return _finite_text(part, finite[axis])
-        assert isinstance(part, Junction)
-        texts = (text(Junction(part.every, own) if own[1:] else own[0]) for own in _grouped(part, finite))
-        other, joint = (" or ", " and ") if part.every else (" and ", " or ")
-        return joint.join(f"({t})" if other in t else t for t in texts)
-
-    return text(condition)
-
-
 def choice_text(column: Column, words: Sequence[str]) -> str:
     return f"{column.name} == {words[0]}" if len(words) == 1 else f"{column.name} in {{{', '.join(words)}}}"
-
-
-def _grouped(junction: Junction, finite: dict[int, Column]) -> Iterable[tuple[Condition, ...]]:
-    """The parts that bound one finite variable go together, as do those that bound none."""
-    groups: dict[object, tuple[Condition, ...]] = defaultdict(tuple)
-    for part in junction.parts:
-        axes = frozenset(i.axis if i.axis in finite else None for i in inequalities(part))
-        groups[axes if len(axes) == 1 else part] += (part,)
-    return groups.values()
-
-
-def _finite_text(condition: Condition, column: Column) -> str:
-    def holds(part: Condition, value: fmpq) -> bool:
-        if isinstance(part, Inequality):
-            return part.clip(Interval(value, value)) is not None
-        return (all if part.every else any)(holds(own, value) for own in part.parts)
-
-    assert column.finite is not None
-    values = zip(column.finite.names, column.finite.numbers)
-    return choice_text(column, [name for name, number in values if holds(condition, number)])
-
-
-def _node_name(node: Node, names: Sequence[str]) -> str:
-    argument = node.argument
-    if isinstance(argument, Polynomial) and not argument.degree and node.text.isidentifier():
-        return node.text
-    size = sum(len(part.terms) if isinstance(part, Polynomial) else 1 for part in parts(argument))
-    if size < _LONGEST_NAME and len(name := _definition_text(node, names, _DIGITS)) <= _LONGEST_NAME:
-        return name
-    return f"‹{(node.text or node.function.name)[:_LONGEST_NAME]}›"

@@ -34,7 +34,7 @@ def report_html(outcomes: Sequence[Outcome], model_name: str, source: str | None
     if len(outcomes) > 1:
         links = (f'<li><a href="#result-{n}">{_headline(o)}</a></li>' for n, o in enumerate(outcomes, 1))
         parts.append(f"<nav><ul>{''.join(links)}</ul></nav>")
-    parts += [f'<article id="result-{n}">{_result(o)}</article>' for n, o in enumerate(outcomes, 1)]
+    parts += [f'<article id="result-{n}">{_result(o, source)}</article>' for n, o in enumerate(outcomes, 1)]
     if source is not None:
         parts.append(
             f"<article><h2>The model</h2>{_lines(source.expandtabs(4).splitlines(), 'source')}</article>"
@@ -49,13 +49,15 @@ def report_html(outcomes: Sequence[Outcome], model_name: str, source: str | None
     )
 
 
-def outcome_fragment(outcome: Outcome) -> str:
+def outcome_fragment(outcome: Outcome, source: str | None = None) -> str:
     """One outcome, with styles that reach nothing outside it. Its classes keep MathJax off users' text."""
     classes = "ltlcert tex2jax_ignore mathjax_ignore"
-    return f'<div class="{classes}"><style>{_style()}</style><article>{_result(outcome)}</article></div>'
+    return (
+        f'<div class="{classes}"><style>{_style()}</style><article>{_result(outcome, source)}</article></div>'
+    )
 
 
-def _result(outcome: Outcome) -> str:
+def _result(outcome: Outcome, source: str | None) -> str:
     contents = Contents(outcome)
     facts = (
         f"<dt>{_text(topic)}</dt><dd>{_text(fact)}</dd>" for topic, fact in all_facts(outcome, contents.trace)
@@ -65,7 +67,7 @@ def _result(outcome: Outcome) -> str:
         parts.append(_lines(table_lines(outcome.claim, excerpt(contents.trace), MOST_COLUMNS)))
     parts.append(f'<div class="figures">{_plots(contents)}{"".join(_diagrams(contents))}</div>')
     parts.append("<details><summary>The argument, step by step</summary>")
-    for number, (title, blocks) in enumerate(sections_of(contents), 1):
+    for number, (title, blocks) in enumerate(sections_of(contents, source), 1):
         parts += [f"<h3>{number}. {_text(title.replace('`', ''))}</h3>", *map(_block, filter(None, blocks))]
     return "\n".join([*parts, "</details>"])
 

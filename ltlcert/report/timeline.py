@@ -17,7 +17,7 @@ from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.language.dyn.writer import polynomial_text
 from ltlcert.report.canvas import ALARM, INK, PROOF, RUN, Panel, add_key, label_colour, plain, tidy
 from ltlcert.report.envelope import Envelope
-from ltlcert.report.names import Column, input_columns, state_columns, variable_names
+from ltlcert.report.names import Column, input_columns, readable_names, state_columns
 from ltlcert.report.quantities import Threshold, thresholds, values_on
 from ltlcert.report.scene import LARGEST, Scene, stretch
 from ltlcert.report.steps import Row
@@ -54,7 +54,7 @@ def time_panel(
     """The scene's own run if it has one, and else its samples. A `trace` marks where that run fails."""
     system, alone = scene.claim.system, bool(scene.rows)
     runs, rows = (scene.path[:, :, None], scene.rows) if alone else (scene.runs, scene.last_sample())
-    marks, names = thresholds(scene.claim), variable_names(system)
+    marks, names = thresholds(scene.claim), readable_names(system)
     parts = _parts(scene, marks, runs, alone)
     envelope = bounds(parts.forms, len(runs)) if bounds else None
 

@@ -12,8 +12,8 @@ from ltlcert.kernel.arithmetic.interval import Box, Interval
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.errors import printable
-from ltlcert.language.dyn.writer import box_text, number_text
-from ltlcert.report.names import Column, choice_text, columns, condition_text, relevant_axes
+from ltlcert.language.dyn.writer import box_text, condition_text, number_text, variable_names
+from ltlcert.report.names import Column, choice_text, columns, relevant_axes
 
 Block = str | list[str]
 
@@ -36,12 +36,13 @@ def some_of(lines: Sequence[str], most: int = 12) -> list[str]:
 
 def short_box_text(box: Box, claim: Claim) -> str:
     """The box as a condition, cut short if it has many sides. A long number is rounded outward."""
-    axes, every = relevant_axes(claim), columns(claim.system)
+    every = columns(claim.system)
+    axes = [axis for axis in relevant_axes(claim) if not _is_whole(every[axis], box[axis])]
     if len(axes) > _MOST_SIDES and len({box[axis] for axis in axes}) == 1:
         return _side_text(Column("every state", 0), _outward(box[axes[0]]), None)
     shown = axes if len(axes) <= _MOST_SIDES else axes[:_SIDES_IN_A_ROW]
     sides = [_side_text(every[axis], _outward(box[axis]), None) for axis in sorted(shown)]
-    return " and ".join(sides + [f"{len(axes) - len(shown)} more"] * (shown != axes)) or "true"
+    return " and ".join(sides + [f"{len(axes) - len(shown)} more"] * (shown != axes)) or "any state"
 
 
 def rounded_box(box: Box, claim: Claim) -> str:
@@ -55,8 +56,14 @@ def rounded_box(box: Box, claim: Claim) -> str:
 
 
 def rounded_region(region: Region, claim: Claim) -> str:
-    constraints = [shortened(condition_text(c, claim.system, DIGITS), 50) for c in region.constraints]
+    names = variable_names(claim.system) if region.constraints else ()
+    constraints = [shortened(condition_text(c, names, DIGITS), 50) for c in region.constraints]
     return ", ".join([rounded_box(region.box, claim), *some_of(constraints, 3)])
+
+
+def _is_whole(column: Column, side: Interval) -> bool:
+    """Whether the side allows all the values of a mode, which goes without saying."""
+    return column.finite is not None and len(column.words_in(side)) == len(column.finite.names)
 
 
 def _side_text(column: Column, side: Interval, digits: int | None) -> str:
