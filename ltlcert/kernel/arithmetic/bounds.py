@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from math import comb
 
 from flint import fmpq
 
+from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.infinity import INFINITY
-from ltlcert.kernel.arithmetic.interval import Interval, from_unit
+from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Monomial, Polynomial
+from ltlcert.kernel.clock import tick
+from ltlcert.kernel.errors import LimitError
 
 _Range = tuple[fmpq, fmpq]
 
@@ -133,6 +137,31 @@ def _variation(slopes: dict[int, _Range], box: Sequence[Interval]) -> fmpq:
 
 def _taylor(p: Polynomial, box: Sequence[Interval]) -> _Range:
     """The better of the termwise bounds of p and of its expansion around the centre of the box."""
-    lo, hi = on_unit_box(p.compose({v: from_unit(box[v], v) for v in p.variables}))
+    lo, hi = on_unit_box(_centred(p, box))
     plain_lo, plain_hi = termwise(p, box)
     return max(lo, plain_lo), min(hi, plain_hi)
+
+
+def _centred(p: Polynomial, box: Sequence[Interval]) -> Polynomial:
+    """p(middle + radius·u). One variable at a time, this is several times quicker than `compose`."""
+    terms = p.terms
+    for v in p.variables:
+        tick()
+        middle, radius = box[v].middle, box[v].radius
+        moved: dict[Monomial, fmpq] = {}
+        rows: dict[int, list[tuple[int, fmpq]]] = {}
+        for monomial, c in terms.items():
+            if not (n := monomial.count(v)):
+                moved[monomial] = moved[monomial] + c if monomial in moved else c
+                continue
+            if n not in rows:
+                binomial = ((k, comb(n, k) * middle ** (n - k) * radius**k) for k in range(n + 1))
+                rows[n] = [(k, factor) for k, factor in binomial if factor]
+            at = monomial.index(v)
+            for k, factor in rows[n]:
+                lower = monomial[: at + k] + monomial[at + n :]
+                moved[lower] = moved[lower] + c * factor if lower in moved else c * factor
+        if len(moved) > limits.PRODUCT_WORK:
+            raise LimitError(f"an expansion of a polynomial has more than {limits.PRODUCT_WORK:,} terms")
+        terms = moved
+    return Polynomial(terms)

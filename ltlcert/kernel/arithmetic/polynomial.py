@@ -42,7 +42,8 @@ class Polynomial:
         total: dict[Monomial, fmpq] = {}
         for weight, polynomial in parts:
             for monomial, c in polynomial.terms.items():
-                total[monomial] = total.get(monomial, ZERO) + weight * c
+                term = c if weight is ONE else weight * c
+                total[monomial] = total[monomial] + term if monomial in total else term
         return Polynomial(total)
 
     @property
@@ -114,7 +115,7 @@ class Polynomial:
             tick()
             for right, b in other.terms.items():
                 monomial = tuple(sorted(left + right))
-                total[monomial] = total.get(monomial, ZERO) + a * b
+                total[monomial] = total[monomial] + a * b if monomial in total else a * b
         return Polynomial(total)
 
     def __eq__(self, other: object) -> bool:
