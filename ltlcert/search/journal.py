@@ -72,6 +72,10 @@ class Journal:
     """Set only if the formula is still open at that step."""
 
     @property
+    def cannot_hold(self) -> bool:
+        return self.undefined is not None and self.undefined.exact
+
+    @property
     def closest_failure(self) -> Trial | None:
         """The trial with the largest margin among those that gave no certificate."""
         measured = (t for t in self.trials if t.margin is not None and math.isfinite(t.margin))
