@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import groupby
+from functools import cache, cached_property, reduce
 from typing import NamedTuple
 
 from ltlcert.kernel.claim.digraph import components
 from ltlcert.kernel.claim.formula import quoted
 from ltlcert.kernel.clock import tick
+
+_Front = frozenset[tuple[int, bool]]  # the states that runs are in, and whether they made a good move
 
 
 class Cube(NamedTuple):
@@ -134,52 +135,41 @@ def _covers(guard: Sequence[Cube], letter: Cube) -> bool:
     return True
 
 
-# The states that runs are in, and those of them that a run got to through an accepting state.
-_Front = tuple[frozenset[int], frozenset[int]]
-
-
 def accepts_lasso(automaton: Automaton, prefix: Sequence[Cube], loop: Sequence[Cube], certain: bool) -> bool:
     """Whether some run on prefix·loop^ω accepts, taking only certain steps, or else possible ones.
 
     With certain steps, True means that every completion of the word is accepted. With possible
     steps, False means that none is.
     """
+    targets = automaton.certain if certain else automaton.possible
+
+    def moves(state: int, letter: Cube) -> list[tuple[int, bool]]:
+        return [(target, target in automaton.accepting) for target in targets(state, letter)]
+
+    return has_accepting_run(automaton.initial, moves, prefix, loop)
+
+
+def has_accepting_run(
+    initial: Iterable[int],
+    moves: Callable[[int, Cube], Iterable[tuple[int, bool]]],
+    prefix: Sequence[Cube],
+    loop: Sequence[Cube],
+) -> bool:
+    """Whether a run on prefix·loop^ω has infinitely many good moves. A move is (target, is good)."""
     if not loop:
         raise ValueError("the loop of a lasso can't be empty")
-    targets = automaton.certain if certain else automaton.possible
 
     @cache
     def step(front: _Front, letter: Cube) -> _Front:
-        reached, marked = (frozenset(t for s in states for t in targets(s, letter)) for states in front)
-        return reached, marked | (reached & automaton.accepting)
+        return frozenset((to, good or before) for state, before in front for to, good in moves(state, letter))
 
-    repeats = _repeats(loop)
+    def read(states: Iterable[int], word: Sequence[Cube]) -> _Front:
+        tick()
+        return reduce(step, word, frozenset((state, False) for state in states))
 
-    @cache
-    def turn(state: int) -> _Front:
-        return _read(step, frozenset([state]), repeats)
-
-    starts, _ = _read(step, frozenset(automaton.initial), _repeats(prefix))
-    for component in map(set, components(starts, lambda state: turn(state)[0])):
-        if any(turn(state)[1] & component for state in component):
+    turn = cache(lambda state: read([state], loop))
+    starts = [state for state, _ in read(initial, prefix)]
+    for component in map(set, components(starts, lambda state: [to for to, _ in turn(state)])):
+        if any(good and to in component for state in component for to, good in turn(state)):
             return True
     return False
-
-
-def _repeats(word: Sequence[Cube]) -> list[tuple[Cube, int]]:
-    return [(letter, len(list(copies))) for letter, copies in groupby(word)]
-
-
-def _read(
-    step: Callable[[_Front, Cube], _Front], states: frozenset[int], word: list[tuple[Cube, int]]
-) -> _Front:
-    front: _Front = (states, frozenset())
-    for letter, count in word:
-        tick()
-        for _ in range(count):
-            before, front = front, step(front, letter)
-            if front == before:
-                break
-        if not front[0]:
-            break
-    return front

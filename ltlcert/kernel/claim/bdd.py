@@ -1,7 +1,7 @@
 """Sets of letters as reduced ordered binary decision diagrams: equal sets are equal integers."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.claim.automaton import Cube
@@ -20,13 +20,13 @@ class Guards:
     """
 
     def __init__(self) -> None:
-        self._nodes = [(sys.maxsize, NEVER, NEVER), (sys.maxsize, ALWAYS, ALWAYS)]  # variable, low, high
+        self.nodes = [(sys.maxsize, NEVER, NEVER), (sys.maxsize, ALWAYS, ALWAYS)]  # variable, low, high
         self._unique: dict[tuple[int, Guard, Guard], Guard] = {}
         self._choices: dict[tuple[Guard, Guard, Guard], Guard] = {}
-        self._covers: dict[tuple[Guard, Guard], tuple[tuple[Cube, ...], Guard]] = {}
+        self._projections: dict[tuple[Guard, int], Guard] = {}
 
     def variable(self, index: int) -> Guard:
-        return self._node(index, NEVER, ALWAYS)
+        return self.node(index, NEVER, ALWAYS)
 
     def both(self, a: Guard, b: Guard) -> Guard:
         return self._choose(a, b, NEVER)
@@ -37,9 +37,6 @@ class Guards:
     def without(self, a: Guard, b: Guard) -> Guard:
         return self._choose(b, NEVER, a)
 
-    def opposite(self, a: Guard) -> Guard:
-        return self._choose(a, NEVER, ALWAYS)
-
     def implies(self, a: Guard, b: Guard) -> bool:
         return self._choose(a, b, ALWAYS) == ALWAYS
 
@@ -49,41 +46,35 @@ class Guards:
             result = self._choose(guard, ALWAYS, result)
         return result
 
-    def intersection(self, guards: Iterable[Guard]) -> Guard:
-        result = ALWAYS
-        for guard in guards:
-            result = self._choose(guard, result, NEVER)
+    def conjunction(self, cube: Cube, variables: Sequence[int]) -> Guard:
+        """The letters that complete the cube, whose bit i is `variables[i]`."""
+        result, known = ALWAYS, cube.true | cube.false
+        for index, bit in sorted(((v, i) for i, v in enumerate(variables) if known >> i & 1), reverse=True):
+            result = (
+                self.node(index, NEVER, result) if cube.true >> bit & 1 else self.node(index, result, NEVER)
+            )
         return result
 
-    def conjunction(self, values: dict[int, bool]) -> Guard:
-        """The letters that give each of these variables its value."""
-        result = ALWAYS
-        for index in sorted(values, reverse=True):
-            result = self._node(index, NEVER, result) if values[index] else self._node(index, result, NEVER)
-        return result
+    def projected(self, guard: Guard, count: int) -> Guard:
+        """The letters over the first `count` variables that the others can extend into the guard."""
+        index, low, high = self.nodes[guard]
+        if index >= count:
+            return NEVER if guard == NEVER else ALWAYS
+        if (guard, count) not in self._projections:
+            projection = self.node(index, self.projected(low, count), self.projected(high, count))
+            self._projections[guard, count] = projection
+        return self._projections[guard, count]
 
-    def example(self, guard: Guard, width: int) -> Cube:
-        """One letter of a guard that has some, with all of `width` variables known."""
-        true = 0
-        while guard not in (NEVER, ALWAYS):
-            index, low, high = self._nodes[guard]
-            true, guard = (true | 1 << index, high) if low == NEVER else (true, low)
-        return Cube(true, ~true & ((1 << width) - 1))
-
-    def cubes(self, guard: Guard) -> tuple[Cube, ...]:
-        """An irredundant disjunction of prime cubes that equals the guard."""
-        return self._cover(guard, guard)[0]
-
-    def _node(self, index: int, low: Guard, high: Guard) -> Guard:
+    def node(self, index: int, low: Guard, high: Guard) -> Guard:
         if low == high:
             return low
-        node = self._unique.setdefault((index, low, high), len(self._nodes))
-        if node == len(self._nodes):
-            self._nodes.append((index, low, high))
+        node = self._unique.setdefault((index, low, high), len(self.nodes))
+        if node == len(self.nodes):
+            self.nodes.append((index, low, high))
         return node
 
-    def _branches(self, guard: Guard, index: int) -> tuple[Guard, Guard]:
-        top, low, high = self._nodes[guard]
+    def branches(self, guard: Guard, index: int) -> tuple[Guard, Guard]:
+        top, low, high = self.nodes[guard]
         return (low, high) if top == index else (guard, guard)
 
     def _choose(self, test: Guard, then: Guard, otherwise: Guard) -> Guard:
@@ -100,37 +91,12 @@ class Guards:
         tick()
         if len(self._choices) > limits.GUARD_STEPS:
             raise too_intricate()
-        index = min(self._nodes[test][0], self._nodes[then][0], self._nodes[otherwise][0])
-        test0, test1 = self._branches(test, index)
-        then0, then1 = self._branches(then, index)
-        else0, else1 = self._branches(otherwise, index)
-        result = self._node(index, self._choose(test0, then0, else0), self._choose(test1, then1, else1))
+        index = min(self.nodes[test][0], self.nodes[then][0], self.nodes[otherwise][0])
+        test0, test1 = self.branches(test, index)
+        then0, then1 = self.branches(then, index)
+        else0, else1 = self.branches(otherwise, index)
+        result = self.node(index, self._choose(test0, then0, else0), self._choose(test1, then1, else1))
         self._choices[key] = result
-        return result
-
-    def _cover(self, lower: Guard, upper: Guard) -> tuple[tuple[Cube, ...], Guard]:
-        """Cubes whose union lies between the two guards, and that union (Minato and Morreale)."""
-        if lower == NEVER:
-            return (), NEVER
-        if upper == ALWAYS:
-            return (Cube(0, 0),), ALWAYS
-        if (known := self._covers.get((lower, upper))) is not None:
-            return known
-        index = min(self._nodes[lower][0], self._nodes[upper][0])
-        (lower0, lower1), (upper0, upper1) = self._branches(lower, index), self._branches(upper, index)
-        cubes1, union1 = self._cover(self.without(lower1, upper0), upper1)
-        cubes0, union0 = self._cover(self.without(lower0, upper1), upper0)
-        left = self.either(self.without(lower0, union0), self.without(lower1, union1))
-        shared, union = self._cover(left, self.both(upper0, upper1))
-        if len(cubes0) + len(cubes1) + len(shared) > limits.GUARD_CUBES:
-            raise too_intricate()
-        tick()
-        cubes = (
-            *(Cube(true | 1 << index, false) for true, false in cubes1),
-            *(Cube(true, false | 1 << index) for true, false in cubes0),
-            *shared,
-        )
-        result = self._covers[lower, upper] = cubes, self.either(self._node(index, union0, union1), union)
         return result
 
 

@@ -1,4 +1,4 @@
-"""Two walks over directed graphs. Neither recurses, and neither costs the import of networkx."""
+"""Walks over directed graphs. None recurses, and none costs the import of networkx."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TypeVar
@@ -36,6 +36,15 @@ def components(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node
                 del path[here:]
                 position.update(dict.fromkeys(component, -1))
                 yield component
+
+
+def depths(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> dict[Node, int]:
+    """The distance from the roots to each node that they reach."""
+    depth = dict.fromkeys(roots, 0)
+    for node in (queue := list(depth)):
+        queue += (new := [other for other in dict.fromkeys(successors(node)) if other not in depth])
+        depth |= dict.fromkeys(new, depth[node] + 1)
+    return depth
 
 
 def shrink(nodes: set[Node], stays: Callable[[Node], bool], watchers: Mapping[Node, Iterable[Node]]) -> None:

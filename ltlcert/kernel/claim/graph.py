@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
-from ltlcert.kernel.claim.bdd import NEVER, Guard, Guards, too_intricate
+from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.bdd import NEVER, Guard, Guards
 from ltlcert.kernel.claim.digraph import components
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import LimitError
@@ -34,9 +34,12 @@ class Graph:
     initial: tuple[int, ...]
     rows: Sequence[Sequence[Arc]]
 
+    def targets(self, state: int) -> list[int]:
+        return [arc.target for arc in self.rows[state]]
+
     def components(self) -> Iterator[list[int]]:
         """The strongly connected components, each after all those that it reaches."""
-        return components(range(len(self.rows)), lambda state: [arc.target for arc in self.rows[state]])
+        return components(range(len(self.rows)), self.targets)
 
     def arcs_within(self, component: Iterable[int]) -> list[Arc]:
         inside = dict.fromkeys(component)
@@ -44,7 +47,10 @@ class Graph:
 
 
 def explore(
-    guards: Guards, initial: Iterable[State], steps: Callable[[State], Iterable[tuple[Guard, int, State]]]
+    guards: Guards,
+    initial: Iterable[State],
+    steps: Callable[[State], Iterable[tuple[Guard, int, State]]],
+    most: int = limits.AUTOMATON_STATES,
 ) -> Graph:
     """The graph of what `steps` reaches, numbered breadth first, with parallel arcs joined."""
     states = list(dict.fromkeys(initial))
@@ -64,14 +70,14 @@ def explore(
             row[key] = guards.either(guard, row.get(key, NEVER))
         rows.append([Arc(guard, *key) for key, guard in row.items()])
         arcs += len(row)
-        check_size(len(states), arcs)
+        check_size(len(states), arcs, most)
     return Graph(guards, starts, rows)
 
 
-def check_size(states: int, edges: int) -> None:
+def check_size(states: int, edges: int, most: int = limits.AUTOMATON_STATES) -> None:
     hint = "shorten the deadlines, or split a conjunction into several specs"
-    if states > limits.AUTOMATON_STATES:
-        raise LimitError(f"the automaton is past the limit of {limits.AUTOMATON_STATES:,} states", hint=hint)
+    if states > most:
+        raise LimitError(f"the automaton is past the limit of {most:,} states", hint=hint)
     if edges > limits.AUTOMATON_EDGES:
         raise LimitError(f"the automaton is past the limit of {limits.AUTOMATON_EDGES:,} edges", hint=hint)
 
@@ -95,54 +101,29 @@ def trim(graph: Graph) -> Graph:
     return explore(graph.guards, initial, lambda s: [arc for arc in graph.rows[s] if arc.target in useful])
 
 
+def with_one_debt(graph: Graph) -> Graph:
+    """The same language. A run waits for an arc without each debt in turn, and after the last owes nothing."""
+    count = max((arc.debts for row in graph.rows for arc in row), default=0).bit_length()
+
+    def steps(node: tuple[int, int]) -> Iterator[tuple[Guard, int, tuple[int, int]]]:
+        state, awaited = node
+        for guard, debts, target in graph.rows[state]:
+            owed = debts >> awaited << awaited
+            yield guard, int(owed > 0), (target, (owed & -owed).bit_length() - 1 if owed else 0)
+
+    starts = [(state, 0) for state in graph.initial]
+    return graph if count <= 1 else explore(graph.guards, starts, steps, limits.INCLUSION_STATES)
+
+
 def from_automaton(automaton: Automaton, guards: Guards, names: Sequence[str]) -> Graph:
     """The automaton over the variables `names`, which include its propositions."""
     variables = [names.index(name) for name in automaton.propositions]
-
-    def letters(cube: Cube) -> Guard:
-        tick()
-        known = cube.true | cube.false
-        return guards.conjunction(
-            {v: bool(cube.true >> i & 1) for i, v in enumerate(variables) if known >> i & 1}
-        )
-
     rows: list[list[Arc]] = [[] for _ in range(automaton.size)]
     for source, cubes, target in automaton.edges:
+        tick()
         if cubes:
             debts = int(source not in automaton.accepting)
-            rows[source].append(Arc(guards.union(map(letters, cubes)), debts, target))
+            rows[source].append(
+                Arc(guards.union(guards.conjunction(cube, variables) for cube in cubes), debts, target)
+            )
     return Graph(guards, automaton.initial, rows)
-
-
-def is_state_based(graph: Graph) -> bool:
-    return all({arc.debts for arc in row} in (set(), {0}, {1}) for row in graph.rows)
-
-
-def is_weak(graph: Graph) -> bool:
-    """Whether the arcs within each component all have the same debts."""
-    return all(len({arc.debts for arc in graph.arcs_within(part)}) <= 1 for part in graph.components())
-
-
-def is_deterministic(graph: Graph) -> bool:
-    for row in graph.rows:
-        taken = NEVER
-        for arc in row:
-            if graph.guards.both(taken, arc.guard) != NEVER:
-                return False
-            taken = graph.guards.either(taken, arc.guard)
-    return len(graph.initial) <= 1
-
-
-def to_automaton(graph: Graph, names: Sequence[str]) -> Automaton:
-    """The automaton of a state-based graph that has no parallel arcs."""
-    if not is_state_based(graph):
-        raise ValueError("the graph must be degeneralised first")
-    edges, cubes = [], 0
-    for source, row in enumerate(graph.rows):
-        for arc in sorted(row, key=lambda arc: arc.target):
-            edges.append(Edge(source, graph.guards.cubes(arc.guard), arc.target))
-            cubes += len(edges[-1].guard)
-            if cubes > limits.GUARD_CUBES:
-                raise too_intricate()
-    accepting = frozenset(state for state, row in enumerate(graph.rows) if row and not row[0].debts)
-    return Automaton(tuple(names), len(graph.rows), graph.initial, accepting, tuple(edges))

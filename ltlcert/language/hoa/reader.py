@@ -6,8 +6,9 @@ from typing import NamedTuple
 from ltlcert.kernel import limits
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.bdd import ALWAYS, NEVER, Guard, Guards
-from ltlcert.kernel.claim.graph import Arc, Graph, check_size, explore, to_automaton
-from ltlcert.kernel.claim.reduction import small_buchi
+from ltlcert.kernel.claim.graph import Arc, Graph, check_size, explore
+from ltlcert.translation.graphs import to_automaton
+from ltlcert.translation.reduction import small_buchi
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import InputError, Span, did_you_mean
 from ltlcert.language.hoa.acceptance import debts

@@ -1,9 +1,10 @@
-"""What a formula means on a word prefix·loop^ω. This shares no code with the translators."""
+"""What a formula means on a word prefix·loop^ω. This shares no code with the translators or the kernel."""
 
 from collections.abc import Sequence, Set
+from itertools import accumulate
 from math import inf
 
-from ltlcert.kernel.claim.formula import Formula, Op
+from ltlcert.kernel.claim.formula import PAST, Formula, Op, subformulas
 from ltlcert.kernel.clock import tick
 
 Word = Sequence[Set[str]]
@@ -17,11 +18,13 @@ def holds_on_lasso(formula: Formula, prefix: Word, loop: Word) -> bool:
 def truth_on_lasso(formula: Formula, prefix: Word, loop: Word) -> list[bool]:
     """The formula's truth at each position of the prefix and of one turn of the loop.
 
-    The time is linear in the word's length, whatever the bounds in the formula.
+    The time is linear in the word's length. Past operators may tell later turns from the first.
     """
     if not loop:
         raise ValueError("the loop of a lasso can't be empty")
-    return _truth(formula, [*prefix, *loop], len(prefix))
+    lag = sum(f.bounds[1] if f.bounds else len(loop) for f in subformulas(formula) if f.op in PAST)
+    word = [*prefix, *list(loop) * (2 + lag // len(loop) if lag else 1)]
+    return _truth(formula, word, len(word) - len(loop))[: len(prefix) + len(loop)]
 
 
 def _truth(formula: Formula, word: Word, knot: int) -> list[bool]:
@@ -51,6 +54,19 @@ def _truth(formula: Formula, word: Word, knot: int) -> list[bool]:
             return _sometime(rows[0], formula.bounds, knot)
         case Op.ALWAYS:
             return _not(_sometime(_not(rows[0]), formula.bounds, knot))
+        case Op.PREVIOUS:
+            return _once(rows[0], formula.bounds or (1, 1))
+        case Op.ONCE:
+            return _once(rows[0], formula.bounds)
+        case Op.HISTORICALLY:
+            return _not(_once(_not(rows[0]), formula.bounds))
+        case Op.SINCE:
+            so_far = False
+            return [(so_far := goal or (hold and so_far)) for hold, goal in zip(*rows)]
+        case Op.UNTIL if formula.bounds:
+            return _bounded_until(rows[0], rows[1], formula.bounds, knot)
+        case Op.RELEASE if formula.bounds:
+            return _not(_bounded_until(_not(rows[0]), _not(rows[1]), formula.bounds, knot))
         case Op.UNTIL | Op.WEAK_UNTIL:
             return _until(rows[0], rows[1], knot, weak=formula.op is Op.WEAK_UNTIL)
         case Op.RELEASE | Op.STRONG_RELEASE:
@@ -72,13 +88,26 @@ def _waits(row: list[bool], knot: int) -> list[float]:
 
 
 def _sometime(row: list[bool], bounds: tuple[int, int] | None, knot: int) -> list[bool]:
-    waits = _waits(row, knot)
-    if bounds is None:
-        return [wait < inf for wait in waits]
-    first, last = bounds
-    period = len(row) - knot
+    first, last = bounds or (0, inf)
+    return [wait <= last and wait < inf for wait in _waits_from(first, row, knot)]
+
+
+def _waits_from(first: int, row: list[bool], knot: int) -> list[float]:
+    """The same, not counting positions that are less than `first` steps away."""
+    waits, period = _waits(row, knot), len(row) - knot
     starts = (i if i < knot else knot + (i - knot) % period for i in range(first, first + len(row)))
-    return [waits[start] <= last - first for start in starts]
+    return [first + waits[start] for start in starts]
+
+
+def _once(row: list[bool], bounds: tuple[int, int] | None) -> list[bool]:
+    first, last = bounds or (0, len(row))
+    counts = [0, *accumulate(row)]
+    return [counts[max(0, i - first + 1)] > counts[max(0, i - last)] for i in range(len(row))]
+
+
+def _bounded_until(hold: list[bool], goal: list[bool], bounds: tuple[int, int], knot: int) -> list[bool]:
+    pairs = zip(_waits_from(bounds[0], goal, knot), _waits(_not(hold), knot))
+    return [to_goal <= min(to_failure, bounds[1]) for to_goal, to_failure in pairs]
 
 
 def _until(hold: list[bool], goal: list[bool], knot: int, weak: bool) -> list[bool]:

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 from ltlcert.kernel.claim.terms import FALSE, TRUE, Kind, Term, Terms
 from ltlcert.kernel.clock import tick
+from ltlcert.translation.shapes import Shapes
 
-_DEPTH = 24
+_DEPTH = 24  # of recursion; giving up is always safe
 
 
 class Implication:
     """`implies(f, g)` is True only if every word of f is a word of g. False promises nothing."""
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, terms: Shapes) -> None:
         self._terms = terms
         self._known: dict[tuple[Term, Term], bool] = {}
 
@@ -27,8 +28,8 @@ class Implication:
 
     def _decide(self, f: Term, g: Term, depth: int) -> bool:
         left, right = self._terms.nodes[f], self._terms.nodes[g]
-        if left.kind is right.kind is Kind.NOW:
-            return self._terms.guards.implies(left.number, right.number)
+        if Terms.implies(self._terms, f, g):
+            return True
         if left.kind is Kind.OR:
             return all(self(part, g, depth) for part in left.parts)
         if right.kind is Kind.AND:
@@ -42,13 +43,13 @@ class Implication:
             yield from ([(part, g)] for part in fs)
         if right is Kind.OR:
             yield from ([(f, part)] for part in gs)
-        if left in (Kind.RELEASE, Kind.THROUGHOUT):
+        if left is Kind.RELEASE or (left is Kind.EVERY and m & 1):
             yield [(fs[-1], g)]
-        if right in (Kind.UNTIL, Kind.WITHIN):
+        if right is Kind.UNTIL or (right is Kind.SOME and n & 1):
             yield [(f, gs[-1])]
-        if left in (Kind.UNTIL, Kind.WITHIN, Kind.NEXT) and g in self._terms.eventual:
+        if left in (Kind.UNTIL, Kind.SOME, Kind.EVERY) and g in self._terms.eventual:
             yield [(fs[-1], g)]
-        if right in (Kind.RELEASE, Kind.THROUGHOUT, Kind.NEXT) and f in self._terms.universal:
+        if right in (Kind.RELEASE, Kind.SOME, Kind.EVERY) and f in self._terms.universal:
             yield [(f, gs[-1])]
         if left is Kind.UNTIL:
             yield [(fs[0], g), (fs[1], g)]
@@ -60,5 +61,5 @@ class Implication:
             yield [(fs[0], gs[0]), (fs[1], g)]
         if left is Kind.RELEASE:
             yield [(fs[0], gs[0]), (f, gs[1])]
-        if {Kind.NEXT: m == n, Kind.WITHIN: m <= n, Kind.THROUGHOUT: m >= n}.get(left):
+        if {Kind.SOME: not m & ~n, Kind.EVERY: not n & ~m}.get(left):
             yield [(fs[0], gs[0])]
