@@ -18,7 +18,6 @@ AUTOMATON_EDGES = 200_000
 FORMULA_SIZE = 100_000  # operators and propositions, once bounds are written out
 GUARD_CUBES = 200_000  # conjunctions in all the guards of one automaton
 GUARD_STEPS = 2_000_000  # operations on decision diagrams, in one translation or inclusion test
-SPOT_SECONDS = 60  # of one translation by Spot
 INCLUSION_STATES = 200_000  # pairs of states in one inclusion test
 
 CELLS = 400_000  # of a partition, and leaves of a subdivision

@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.claim.formula import Formula, negate, propositions
 from ltlcert.kernel.claim.graph import Graph
 from ltlcert.kernel.claim.inclusion import covers_quickly, words
@@ -31,16 +32,21 @@ def translate_builtin(formula: Formula) -> Automaton:
     return _reduced(plain, names)
 
 
-def bad_words(requirement: Formula | Automaton) -> Automaton:
-    """An automaton of the words that violate the requirement."""
+def bad_words(claim: Claim) -> Automaton:
+    """An automaton of the words that violate the claim."""
+    requirement = claim.requirement
     return requirement if isinstance(requirement, Automaton) else translate_builtin(negate(requirement))
 
 
+def good_words(claim: Claim) -> Automaton:
+    requirement = claim.requirement
+    return translate_builtin(requirement) if isinstance(requirement, Formula) else complement(requirement)
+
+
 @lru_cache(maxsize=4)
-def good_words(requirement: Formula | Automaton) -> Automaton:
-    if isinstance(requirement, Formula):
-        return translate_builtin(requirement)
-    return _reduced(words(requirement, False), requirement.propositions)
+def complement(automaton: Automaton) -> Automaton:
+    """An automaton of exactly the words that this one rejects, or a LimitError."""
+    return _reduced(words(automaton, False), automaton.propositions)
 
 
 def _reduced(graph: Graph, names: tuple[str, ...]) -> Automaton:

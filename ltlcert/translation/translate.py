@@ -4,15 +4,18 @@ from functools import lru_cache
 from typing import Literal
 
 from ltlcert.kernel.claim.automaton import Automaton
-from ltlcert.kernel.claim.builtin import translate_builtin
-from ltlcert.kernel.claim.formula import Formula, propositions, size, subformulas
-from ltlcert.kernel.claim.inclusion import missing_word
+from ltlcert.kernel.claim.formula import Formula, negate, subformulas
+from ltlcert.kernel.claim.inclusion import covers_quickly
+from ltlcert.kernel.claim.past import without_past
 from ltlcert.kernel.errors import InputError, LimitError, did_you_mean
+from ltlcert.translation.builtin import translate_builtin
 from ltlcert.translation.spot_bridge import load_spot, translate_spot, translate_spot_apart
 
 Translator = Literal["auto", "spot", "builtin"]
 
 _NAMES = ("auto", "spot", "builtin")
+
+# Within these, Spot answered in a fraction of a second on every formula that was tried.
 _MODEST_STEPS = 12
 _MODEST_SIZE = 120
 _MODEST_PROPOSITIONS = 10
@@ -36,7 +39,7 @@ def resolve_translator(name: str, formula: Formula | None = None) -> Literal["sp
     if name == "builtin" or (name == "auto" and formula is not None and not _is_modest(formula)):
         return "builtin"
     if load_spot() is not None:
-        return "builtin" if name == "auto" and formula is not None and _spot_falls_short(formula) else "spot"
+        return "spot" if name == "spot" or formula is None or _spot_serves(formula) else "builtin"
     if name == "spot":
         hint = "install ltlcert[spot] or conda-forge's spot (PyPI's 'spot' is unrelated), or use 'builtin'"
         raise InputError("the translator 'spot' was asked for, but Spot is not installed", hint=hint)
@@ -45,18 +48,20 @@ def resolve_translator(name: str, formula: Formula | None = None) -> Literal["sp
 
 @lru_cache(maxsize=16)
 def _by_spot(formula: Formula) -> Automaton:
-    return translate_spot(formula, load_spot()) if _is_modest(formula) else translate_spot_apart(formula)
+    return translate_spot(formula) if _is_modest(formula) else translate_spot_apart(formula)
 
 
-def _spot_falls_short(formula: Formula) -> bool:
-    """Whether the checker would refuse Spot's automaton, as one that may miss a word.
+def _spot_serves(formula: Formula) -> bool:
+    """Whether Spot's automaton is no larger than ours, and the checker accepts it with little work.
 
-    Spot 2.13 does miss some of `(a & G[0:1] F c) M (c & (d | G c)) | F d R X[2] a`.
+    The checker remembers its answer, so the work is done once. Spot 2.13 does miss some words of
+    `(a & G[0:1] F c) M (c & (d | G c)) | F d R X[2] a`.
     """
     try:
-        return missing_word(translate_builtin(formula), _by_spot(formula)) is not None
+        automaton = _by_spot(formula)
     except LimitError:
-        return True
+        return False
+    return automaton.size <= translate_builtin(formula).size and covers_quickly(automaton, negate(formula), True)
 
 
 def _is_modest(formula: Formula) -> bool:
@@ -65,11 +70,11 @@ def _is_modest(formula: Formula) -> bool:
     It writes bounds out, so that its time on `G (a -> F[0:n] b)` is exponential in n. The built-in
     translator, which keeps to the limits, tells whether the automaton is small.
     """
-    steps = sum(f.bounds[1] for f in subformulas(formula) if f.bounds)
-    if steps > _MODEST_STEPS or size(formula) > _MODEST_SIZE:
+    future, variables = without_past(formula)
+    parts = list(subformulas(future))
+    if sum(f.bounds[1] for f in parts if f.bounds) > _MODEST_STEPS or len(parts) > _MODEST_SIZE:
         return False
     try:
-        few = len(propositions(formula)) <= _MODEST_PROPOSITIONS
-        return few and translate_builtin(formula).size <= _MODEST_STATES
+        return len(variables) <= _MODEST_PROPOSITIONS and translate_builtin(formula).size <= _MODEST_STATES
     except LimitError:
         return False

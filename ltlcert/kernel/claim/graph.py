@@ -102,7 +102,7 @@ def trim(graph: Graph) -> Graph:
 
 
 def with_one_debt(graph: Graph) -> Graph:
-    """The same language. A run waits for an arc without each debt in turn, and after the last owes nothing."""
+    """The same language. A run waits for an arc without each debt in turn, and then owes nothing."""
     count = max((arc.debts for row in graph.rows for arc in row), default=0).bit_length()
 
     def steps(node: tuple[int, int]) -> Iterator[tuple[Guard, int, tuple[int, int]]]:

@@ -20,9 +20,9 @@ _QUICK_PAIRS = 2_000  # beyond a few for each state: about a tenth of a second
 
 
 def covers(automaton: Automaton, requirement: Formula | Automaton, bad: bool) -> bool:
-    """Whether the automaton accepts all the bad words, or all the good ones; a LimitError if that is too hard.
+    """Whether the automaton accepts all the bad words, or all the good ones.
 
-    Propositions are matched by name.
+    Propositions are matched by name. A comparison that is too hard is a LimitError.
     """
     return covers_quickly(automaton, requirement, bad) or _included(automaton, requirement, bad, quick=False)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.errors import InputError, LimitError, Span, did_you_mean
-from ltlcert.language.hoa.acceptance import Visit, alternatives
+from ltlcert.language.hoa.acceptance import Acceptance, read_acceptance
 from ltlcert.language.hoa.syntax import Syntax, number, place, string
 
 _KNOWN = ("HOA:", "States:", "Start:", "AP:", "Alias:", "Acceptance:")
@@ -15,7 +15,7 @@ class Header:
     propositions: tuple[str, ...]
     states: int | None
     sets: int
-    acceptance: list[frozenset[Visit]]
+    acceptance: Acceptance
     initial: list[Syntax]
     aliases: list[Syntax]
 
@@ -33,7 +33,7 @@ def read_header(items: list[Syntax], span: Span) -> Header:
         propositions=_propositions(once["AP:"], span) if "AP:" in once else (),
         states=_states(once["States:"], span) if "States:" in once else None,
         sets=number(count, span),
-        acceptance=alternatives(condition, number(count, span), span),
+        acceptance=read_acceptance(condition, number(count, span), span),
         initial=[item.children[0] for item in items if item.data == "initial"],
         aliases=[item.children for item in items if item.data == "alias"],
     )

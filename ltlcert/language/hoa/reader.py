@@ -1,17 +1,19 @@
 """Reading an automaton in the Hanoi Omega-Automata format, version 1."""
 
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.claim.automaton import Automaton
+from ltlcert.kernel.claim.automaton import Automaton, Cube
 from ltlcert.kernel.claim.bdd import ALWAYS, NEVER, Guard, Guards
 from ltlcert.kernel.claim.graph import Arc, Graph, check_size, explore
-from ltlcert.translation.graphs import to_automaton
+from ltlcert.translation.graphs import is_state_based, to_automaton
 from ltlcert.translation.reduction import small_buchi
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import InputError, Span, did_you_mean
-from ltlcert.language.hoa.acceptance import debts
+from ltlcert.language.hoa.acceptance import Often
+from ltlcert.language.hoa.conversion import MarkedEdge, generalised
 from ltlcert.language.hoa.header import Header, read_header, too_many_states
 from ltlcert.language.hoa.syntax import Syntax, check_depth, index, number, parse, place
 
@@ -31,7 +33,7 @@ def read_hoa(span: Span) -> Automaton:
     """An automaton of the same words as the one in the text; anything else is an InputError.
 
     Its propositions are the strings after `AP:`. A Büchi automaton with its marks on states keeps
-    its states and their numbers. Any other is degeneralised and reduced.
+    its states and their numbers. Any other is converted and reduced.
     """
     nodes = parse(span).children
     header = read_header([node for node in nodes if node.data != "state"], span)
@@ -39,38 +41,29 @@ def read_hoa(span: Span) -> Automaton:
     initial = tuple(dict.fromkeys(map(body.single_state, header.initial)))
     states = body.states([node for node in nodes if node.data == "state"])
     check_size(len(states), sum(len(state.edges) for state in states))
-    if len(header.acceptance) == 1 and len(header.acceptance[0]) <= 1:
-        rows = [_one_debt(state, header) for state in states]
-        if all(len({arc.debts for arc in row}) <= 1 for row in rows):
-            return _as_numbered(Graph(body.guards, initial, rows), states, header)
-    return to_automaton(small_buchi(_union(body.guards, initial, states, header)), header.propositions)
+    if (buchi := _as_numbered(body.guards, initial, states, header)) is not None:
+        return buchi
+    edges = [MarkedEdge(i, *edge) for i, state in enumerate(states) for edge in state.edges if edge.guard != NEVER]
+    graph = generalised(body.guards, initial, edges, header.acceptance)
+    return to_automaton(small_buchi(graph), header.propositions)
 
 
-def _one_debt(state: _State, header: Header) -> list[Arc]:
-    visits = list(header.acceptance[0])
-    return [
-        Arc(guard, debts(marks, visits), target) for guard, marks, target in state.edges if guard != NEVER
-    ]
+def _as_numbered(guards: Guards, initial: tuple[int, ...], states: list[_State], header: Header) -> Automaton | None:
+    """The automaton as it stands, if it is Büchi, with its marks on states."""
+    condition = header.acceptance
+    if condition is not True and not (isinstance(condition, Often) and condition.infinitely):
+        return None
 
+    def debts(marks: frozenset[int]) -> int:
+        return int(isinstance(condition, Often) and not condition.visit.made_by(marks))
 
-def _as_numbered(graph: Graph, states: list[_State], header: Header) -> Automaton:
     # Exploring from every state joins parallel edges and leaves the numbers alone.
-    joined = explore(graph.guards, range(len(states)), lambda state: graph.rows[state])
-    automaton = to_automaton(replace(joined, initial=graph.initial), header.propositions)
-    visits = list(header.acceptance[0])
-    dead_ends = {i for i, state in enumerate(states) if not graph.rows[i] and not debts(state.marks, visits)}
+    graph = explore(guards, range(len(states)), lambda i: [(g, debts(m), to) for g, m, to in states[i].edges])
+    if not is_state_based(graph):
+        return None
+    automaton = to_automaton(replace(graph, initial=initial), header.propositions)
+    dead_ends = {i for i, state in enumerate(states) if not graph.rows[i] and not debts(state.marks)}
     return replace(automaton, accepting=automaton.accepting | dead_ends)
-
-
-def _union(guards: Guards, initial: tuple[int, ...], states: list[_State], header: Header) -> Graph:
-    """One copy of the automaton for each alternative of its acceptance condition."""
-    copies = [sorted(visits) for visits in header.acceptance]
-
-    def steps(node: tuple[int, int]) -> list[tuple[Guard, int, tuple[int, int]]]:
-        copy, state = node
-        return [(guard, debts(marks, copies[copy]), (copy, to)) for guard, marks, to in states[state].edges]
-
-    return explore(guards, [(copy, state) for copy in range(len(copies)) for state in initial], steps)
 
 
 class _Body:
@@ -141,7 +134,7 @@ class _Body:
             raise InputError("this edge has no label", place(bare, self._span), hint)
         check_size(0, len(nodes))
         return [
-            self.guards.conjunction({j: bool(i >> j & 1) for j in range(width)}) for i in range(len(nodes))
+            self.guards.conjunction(Cube(i, len(nodes) - 1 - i), range(width)) for i in range(len(nodes))
         ]
 
     def _marks(self, node: Syntax) -> frozenset[int]:
@@ -156,9 +149,9 @@ class _Body:
         if node.data == "visits":
             return self._leaf(node.children[0], called=True)
         if node.data == "negation":
-            return self.guards.opposite(self._guard(node.children[1], depth + 1))
+            return self.guards.without(ALWAYS, self._guard(node.children[1], depth + 1))
         parts = [self._guard(child, depth + 1) for child in node.children]
-        return self.guards.union(parts) if node.data == "any_of" else self.guards.intersection(parts[::-1])
+        return self.guards.union(parts) if node.data == "any_of" else reduce(self.guards.both, parts[::-1])
 
     def _leaf(self, token: Syntax, called: bool = False) -> Guard:
         if token.type == "INT":
