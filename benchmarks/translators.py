@@ -11,7 +11,6 @@ import time
 import spot.gen
 
 from ltlcert.kernel.claim.formula import negate
-from ltlcert.kernel.claim.inclusion import missing_word
 from ltlcert.kernel.errors import Span
 from ltlcert.language.ltl.reader import read_formula
 from ltlcert.translation.translate import translate

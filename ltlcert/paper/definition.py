@@ -18,13 +18,13 @@ from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import InputError, LimitError
-from ltlcert.kernel.proof.checker import bad_words
 from ltlcert.kernel.rules.flow import Arc
 from ltlcert.kernel.rules.letters import letter_of
 from ltlcert.language.claims import automaton_claim, claim_of
 from ltlcert.language.model import Model
 from ltlcert.language.python.arrays import ends, entries
 from ltlcert.language.python.builders import as_condition
+from ltlcert.translation.builtin import bad_words
 
 
 class Kind(StrEnum):

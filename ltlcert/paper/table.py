@@ -11,8 +11,7 @@ from ltlcert.api.function import Function
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.polynomial import Monomial, Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
-from ltlcert.kernel.claim.inclusion import missing_word
-from ltlcert.kernel.claim.semantics import holds_on_lasso
+from ltlcert.kernel.claim.inclusion import covers
 from ltlcert.kernel.errors import InputError, LimitError
 from ltlcert.language.dyn.numerals import exact
 from ltlcert.language.files import as_text, read_text
@@ -20,6 +19,7 @@ from ltlcert.language.ltl.reader import read_formula
 from ltlcert.language.model import Model
 from ltlcert.paper.certificate import Certificate, certificate
 from ltlcert.paper.definition import automaton_of
+from ltlcert.translation.semantics import holds_on_lasso
 
 _SUBJECTS = {"barrier": "unsafe", "safety": "unsafe", "persistence": "finitely_visited", "ltl": "formula"}
 _MOST_PROPOSITIONS = 10
@@ -82,6 +82,6 @@ def _automaton(given: Any, reference: Automaton) -> Automaton:
     initial, accepting = ([q - 1 for q in given[name]] for name in ("initial", "accepting"))
     edges = tuple(Edge(source, tuple(cubes), target) for (source, target), cubes in guards.items())
     automaton = Automaton(names, size, tuple(initial), frozenset(accepting), edges)
-    if missing_word(reference, automaton) is not None:
+    if not covers(automaton, reference, bad=True):
         raise InputError("the table's automaton misses a word that violates its formula")
     return automaton

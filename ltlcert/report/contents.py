@@ -13,7 +13,7 @@ import networkx as nx
 from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube
-from ltlcert.kernel.proof.checker import bad_words, product_of
+from ltlcert.kernel.proof.checker import product_of
 from ltlcert.kernel.rules.lead import Lead
 from ltlcert.kernel.rules.letters import ANY_LETTER
 from ltlcert.kernel.rules.product import ANYWHERE, Node, Product
@@ -22,6 +22,7 @@ from ltlcert.report.trace import Trace, trace_of
 from ltlcert.search.enclose.envelope import Snapshot, Summary, envelope, summary
 from ltlcert.search.enclose.witness import Witness
 from ltlcert.search.outcome import Outcome
+from ltlcert.translation.builtin import bad_words
 
 
 class Fate(StrEnum):

@@ -10,12 +10,12 @@ from functools import cached_property
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.proof.data import Point, Run
 from ltlcert.kernel.rules.affine import Affine
-from ltlcert.kernel.rules.words import bad_words
 from ltlcert.report.names import input_columns, place_text
 from ltlcert.report.steps import Row, follow
 from ltlcert.search.enclose.envelope import summary
 from ltlcert.search.linear.summary import summarise
 from ltlcert.search.outcome import Outcome
+from ltlcert.translation.builtin import bad_words
 
 _LONGEST_UNPROVED = 4096  # steps of a suspect run that are worth following again
 _GLIMPSE = 200  # steps shown of a run that has no period

@@ -13,12 +13,12 @@ from ltlcert.kernel.arithmetic.interval import Box, Interval
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton, accepts_lasso
 from ltlcert.kernel.claim.formula import Formula, premises
-from ltlcert.kernel.claim.semantics import truth_on_lasso
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.proof.data import Claim, Verdict
 from ltlcert.kernel.rules.letters import ANY_LETTER
 from ltlcert.search.outcome import Outcome
+from ltlcert.translation.semantics import truth_on_lasso
 
 _EVERYWHERE = Interval(fmpq(-(10**30)), fmpq(10**30))
 _BATCHES = ((32, 64), (128, 256), (8, 4096))

@@ -61,7 +61,9 @@ def _spot_serves(formula: Formula) -> bool:
         automaton = _by_spot(formula)
     except LimitError:
         return False
-    return automaton.size <= translate_builtin(formula).size and covers_quickly(automaton, negate(formula), True)
+    return automaton.size <= translate_builtin(formula).size and covers_quickly(
+        automaton, negate(formula), True
+    )
 
 
 def _is_modest(formula: Formula) -> bool:

@@ -26,7 +26,7 @@ from ltlcert.kernel.rules.letters import ANY_LETTER, letter_of
 from ltlcert.kernel.rules.product import Start
 from ltlcert.kernel.rules.replay import Part, Replay, cut
 from ltlcert.kernel.rules.stage import Stage
-from ltlcert.kernel.rules.words import bad_words
+from ltlcert.translation.builtin import bad_words
 from ltlcert.upgrade import zonotopes
 
 _GENERATORS = 600  # Version 1 kept 6 for each state, and those of the inputs.

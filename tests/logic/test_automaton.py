@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge, accepts_lasso
-from ltlcert.kernel.claim.builtin import translate_builtin
 from ltlcert.language.hoa.render import to_dot, to_text
+from ltlcert.translation.builtin import translate_builtin
 
 UNKNOWN, A, NOT_A = Cube(0, 0), Cube(1, 0), Cube(0, 1)
 SINK = Automaton(("a", "x > 1"), 1, (0,), frozenset({0}), (Edge(0, (A, NOT_A), 0),))

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ltlcert.kernel.claim.builtin import translate_builtin
 from ltlcert.kernel.claim.inclusion import missing_word
 from ltlcert.kernel.errors import InputError, LimitError, Span
 from ltlcert.language.hoa.writer import read_hoa, to_hoa
+from ltlcert.translation.builtin import translate_builtin
 
 AB = 'AP: 2 "a" "b"'
 SAMPLE = """HOA: v1

@@ -4,11 +4,11 @@ import pytest
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
-from ltlcert.kernel.claim.builtin import translate_builtin
 from ltlcert.kernel.claim.inclusion import complement, missing_word, shared_propositions
-from ltlcert.kernel.claim.reduction import tidied
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import LimitError
+from ltlcert.translation.builtin import translate_builtin
+from ltlcert.translation.reduction import tidied
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from ltlcert.kernel.claim.formula import negate, premises, propositions, size
-from ltlcert.kernel.claim.semantics import holds_on_lasso, truth_on_lasso
+from ltlcert.translation.semantics import holds_on_lasso, truth_on_lasso
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,12 @@ import types
 import pytest
 
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
-from ltlcert.kernel.claim.builtin import translate_builtin
 from ltlcert.kernel.claim.formula import negate, propositions
 from ltlcert.kernel.claim.inclusion import missing_word
-from ltlcert.kernel.claim.semantics import holds_on_lasso
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import InputError, LimitError
+from ltlcert.translation.builtin import translate_builtin
+from ltlcert.translation.semantics import holds_on_lasso
 from ltlcert.translation.translate import resolve_translator, translate
 
 CONTROL = (

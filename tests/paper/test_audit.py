@@ -10,10 +10,10 @@ from flint import fmpq
 from ltlcert import paper
 from ltlcert.api.function import Function
 from ltlcert.kernel.arithmetic.polynomial import variables
-from ltlcert.kernel.claim.inclusion import missing_word
+from ltlcert.kernel.claim.inclusion import covers
 from ltlcert.kernel.errors import InputError
-from ltlcert.kernel.proof.checker import bad_words
 from ltlcert.language.claims import claim_of
+from ltlcert.translation.builtin import bad_words
 
 x, y = variables(0, 2)
 LEVELS = [lambda x: 2 - x, lambda x: x - 1.55]
@@ -50,7 +50,7 @@ def test_spoiled_tables_fail(published, name, key, shift, condition):
 def test_our_automaton_is_equivalent_to_the_papers(published):
     model, table = published["two_rooms"]
     ours, theirs = bad_words(claim_of(model, "a U G c")), table.definition.automaton
-    assert missing_word(ours, theirs) is None and missing_word(theirs, ours) is None
+    assert covers(theirs, ours, bad=True) and covers(ours, theirs, bad=True)
 
 
 @pytest.mark.parametrize(

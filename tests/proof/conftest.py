@@ -21,6 +21,7 @@ from ltlcert.language.claims import automaton_claim, claim_of
 from ltlcert.language.dyn.numerals import exact
 from ltlcert.language.dyn.reader import loads
 from ltlcert.search.certify.solvers.subdivision import subdivide
+from ltlcert.translation.builtin import bad_words, good_words
 from ltlcert.verification.verify import verify_text
 
 DATA = Path(__file__).parent / "data" / "v1"
@@ -57,7 +58,7 @@ class Draft:
         self.model = loads(f"state x\ninit {init}\nx' = {update}\n{more}")
         ask = claim_of if isinstance(requirement, str) else automaton_claim
         claim = ask(self.model, requirement)
-        self.proof = Proof(claim, Verdict.HOLDS, checker.bad_words(claim), None, Lead(), None)
+        self.proof = Proof(claim, Verdict.HOLDS, bad_words(claim), None, Lead(), None)
 
     def but(self, **changes):
         self.proof = replace(self.proof, **changes)
@@ -66,7 +67,7 @@ class Draft:
     def run(self, initial, prefix=(), loop=None):
         prefix, loop = (tuple((exact(w),) for w in inputs) for inputs in (prefix, loop or ()))
         run = Run((exact(initial),), prefix, loop or ((),))
-        return self.but(verdict=Verdict.VIOLATED, run=run, automaton=checker.good_words(self.proof.claim))
+        return self.but(verdict=Verdict.VIOLATED, run=run, automaton=good_words(self.proof.claim))
 
     def stage(self, box, cuts=(), prune=False, assumed=False, input_cuts=(), **more):
         """Each cut splits the side on which the one before it is true."""

@@ -9,8 +9,8 @@ from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
 from ltlcert.kernel.errors import Rejected
-from ltlcert.kernel.proof.checker import bad_words
 from ltlcert.kernel.rules.lead import Lead, Leg, Loop, Run
+from ltlcert.translation.builtin import bad_words
 
 INPUT, UP, UNIT = "input w in [0, 1]", (Face(0, True),), (Interval(fmpq(0), fmpq(1)),)
 AT_TWO = Inequality(Polynomial.variable(0), fmpq(2), above=False, strict=False)

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.claim.automaton import Cube, accepts_lasso
+from ltlcert.kernel.claim.formula import propositions
+from ltlcert.kernel.claim.lasso import violates
 from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.claim.validity import check_claim
 from ltlcert.kernel.errors import Rejected as Rejected
@@ -26,9 +28,7 @@ from ltlcert.kernel.rules.stage import Findings as Findings
 from ltlcert.kernel.rules.stage import Stage, check_stage
 from ltlcert.kernel.rules.stage import product_of as product_of
 from ltlcert.kernel.rules.start.cover import start_regions
-from ltlcert.kernel.rules.words import bad_words as bad_words
 from ltlcert.kernel.rules.words import checked_automaton
-from ltlcert.kernel.rules.words import good_words as good_words
 
 
 def check_proof(proof: Proof) -> Findings:
@@ -47,10 +47,10 @@ def check_proof(proof: Proof) -> Findings:
 
 
 def _check_violation(proof: Proof) -> Findings:
-    claim, automaton = proof.argued, bad_words(proof.claim)
-    runs = Runs(claim.system, claim.labels_of(automaton), (), proof.run)
+    claim = proof.argued
+    runs = Runs(claim.system, [claim.labels[name] for name in propositions(claim.requirement)], (), proof.run)
     word = _affine_word(runs, proof.tail) if isinstance(proof.tail, Affine) else runs.lasso(proof.lead)
-    require(accepts_lasso(automaton, *word, True), "the run is not shown to violate the requirement")
+    require(violates(claim.requirement, *word), "the run is not shown to violate the requirement")
     return Findings()
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.claim import Claim
-from ltlcert.kernel.claim.formula import negate
 from ltlcert.kernel.claim.inclusion import covers
 from ltlcert.kernel.errors import Rejected, require
 

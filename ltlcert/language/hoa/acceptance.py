@@ -47,7 +47,9 @@ def read_acceptance(node: Syntax, sets: int, span: Span, depth: int = 0) -> Acce
         return _joined(node.data == "all_of", parts)
     name, negated, mark = node.children
     if name not in ("Inf", "Fin"):
-        raise InputError(f"unknown acceptance condition '{name[:40]}'", place(name, span), "expected Inf or Fin")
+        raise InputError(
+            f"unknown acceptance condition '{name[:40]}'", place(name, span), "expected Inf or Fin"
+        )
     return Often(name == "Inf", Visit(index(mark, sets, "acceptance set", span), negated is not None))
 
 
@@ -69,12 +71,20 @@ def given(condition: Acceptance, value: Callable[[Often], Acceptance]) -> Accept
 def clauses(condition: Acceptance) -> list[frozenset[Visit]]:
     """A condition without Fin holds if a run makes some visit of each clause infinitely often."""
     if not isinstance(condition, Junction):
-        return [frozenset([condition.visit])] if isinstance(condition, Often) else [frozenset()] * (not condition)
+        return (
+            [frozenset([condition.visit])]
+            if isinstance(condition, Often)
+            else [frozenset()] * (not condition)
+        )
     result: list[frozenset[Visit]] = [] if condition.every else [frozenset()]
     for more in map(clauses, condition.parts):
         if (len(result) + len(more) if condition.every else len(result) * len(more)) > _MOST_CLAUSES:
-            raise LimitError(f"written out, the acceptance condition is past the limit of {_MOST_CLAUSES:,} terms")
-        result = list(dict.fromkeys(result + more if condition.every else [a | b for a in result for b in more]))
+            raise LimitError(
+                f"written out, the acceptance condition is past the limit of {_MOST_CLAUSES:,} terms"
+            )
+        result = list(
+            dict.fromkeys(result + more if condition.every else [a | b for a in result for b in more])
+        )
     return result
 
 

@@ -44,7 +44,9 @@ def generalised(
             for source in ((None, edge.source), (number, edge.source)):
                 rows.setdefault(source, []).append((edge.guard, owed, (number, edge.target)))
     for edge in edges:
-        rows.setdefault((None, edge.source), []).append((edge.guard, debts.get(edge, owing), (None, edge.target)))
+        rows.setdefault((None, edge.source), []).append(
+            (edge.guard, debts.get(edge, owing), (None, edge.target))
+        )
     starts: list[_Place] = [(None, state) for state in initial]
     return explore(guards, starts, lambda place: rows.get(place, ()))
 
@@ -63,7 +65,9 @@ def _zones(edges: Sequence[MarkedEdge], condition: Acceptance) -> list[_Zone]:
             more = [(inside, part) for part in wanted.parts]
         elif finite:
             fin = next((f for f in finite if isinstance(wanted, Junction) and f in wanted.parts), finite[0])
-            more = [(part, wanted) for part in _connected([e for e in inside if not fin.visit.made_by(e.marks)])]
+            more = [
+                (part, wanted) for part in _connected([e for e in inside if not fin.visit.made_by(e.marks)])
+            ]
             more.append((inside, _failing(fin, wanted)))
         elif wanted is not False:
             zones[inside, tuple(clauses(wanted))] = None

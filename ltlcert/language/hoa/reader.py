@@ -7,15 +7,15 @@ from typing import NamedTuple
 from ltlcert.kernel import limits
 from ltlcert.kernel.claim.automaton import Automaton, Cube
 from ltlcert.kernel.claim.bdd import ALWAYS, NEVER, Guard, Guards
-from ltlcert.kernel.claim.graph import Arc, Graph, check_size, explore
-from ltlcert.translation.graphs import is_state_based, to_automaton
-from ltlcert.translation.reduction import small_buchi
+from ltlcert.kernel.claim.graph import check_size, explore
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import InputError, Span, did_you_mean
 from ltlcert.language.hoa.acceptance import Often
 from ltlcert.language.hoa.conversion import MarkedEdge, generalised
 from ltlcert.language.hoa.header import Header, read_header, too_many_states
 from ltlcert.language.hoa.syntax import Syntax, check_depth, index, number, parse, place
+from ltlcert.translation.graphs import is_state_based, to_automaton
+from ltlcert.translation.reduction import small_buchi
 
 
 class _Edge(NamedTuple):
@@ -43,12 +43,16 @@ def read_hoa(span: Span) -> Automaton:
     check_size(len(states), sum(len(state.edges) for state in states))
     if (buchi := _as_numbered(body.guards, initial, states, header)) is not None:
         return buchi
-    edges = [MarkedEdge(i, *edge) for i, state in enumerate(states) for edge in state.edges if edge.guard != NEVER]
+    edges = [
+        MarkedEdge(i, *edge) for i, state in enumerate(states) for edge in state.edges if edge.guard != NEVER
+    ]
     graph = generalised(body.guards, initial, edges, header.acceptance)
     return to_automaton(small_buchi(graph), header.propositions)
 
 
-def _as_numbered(guards: Guards, initial: tuple[int, ...], states: list[_State], header: Header) -> Automaton | None:
+def _as_numbered(
+    guards: Guards, initial: tuple[int, ...], states: list[_State], header: Header
+) -> Automaton | None:
     """The automaton as it stands, if it is Büchi, with its marks on states."""
     condition = header.acceptance
     if condition is not True and not (isinstance(condition, Often) and condition.infinitely):
@@ -133,9 +137,7 @@ class _Body:
             hint = f"label every edge of the state, or none and list exactly 2^{width} edges"
             raise InputError("this edge has no label", place(bare, self._span), hint)
         check_size(0, len(nodes))
-        return [
-            self.guards.conjunction(Cube(i, len(nodes) - 1 - i), range(width)) for i in range(len(nodes))
-        ]
+        return [self.guards.conjunction(Cube(i, len(nodes) - 1 - i), range(width)) for i in range(len(nodes))]
 
     def _marks(self, node: Syntax) -> frozenset[int]:
         tokens = () if node is None else node.children

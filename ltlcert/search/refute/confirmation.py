@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ltlcert.kernel.claim.automaton import Automaton
-from ltlcert.kernel.proof.checker import bad_words, good_words
 from ltlcert.kernel.proof.data import Lead, Run
 from ltlcert.kernel.rules.lead import Leg
 from ltlcert.kernel.rules.replay import Replay
@@ -19,6 +18,7 @@ from ltlcert.search.simulate.monitor import Reading
 from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.simulate.runs import Sample, period_of
 from ltlcert.search.task import Task
+from ltlcert.translation.builtin import bad_words, good_words
 
 TIE = 1e-12  # A score this near to zero may be a boundary case, which only exact arithmetic can decide.
 _LONGEST_WAIT = 16_384
