@@ -50,7 +50,9 @@ def frontier_samples(
     if not (simulator.choices and samples and automaton.edges):
         return []
     runs, q = np.array(list(product(range(len(samples)), automaton.initial))).T
-    fronts = [_Front(simulator.starts(samples)[:, runs], q, 0 * q, runs, np.zeros((len(q), 0)))]
+    fronts = [
+        _Front(simulator.starts(samples)[:, runs], q, 0 * q, runs, np.zeros((len(q), len(simulator.choices))))
+    ]
     nearest = (-np.inf, 0, 0)  # The best score of an edge into a sink, with its step and its point.
     with np.errstate(all="ignore"):
         for step in range(steps):
@@ -124,7 +126,7 @@ def _path(fronts: Sequence[_Front], end: int) -> tuple[int, Array, Array, Indice
         places.append(int(front.parents[places[-1]]))
     start, *own = reversed(places)
     visited = list(zip(fronts, own))
-    levels = np.array([front.levels[i] for front, i in visited[1:]])
+    levels = np.array([front.levels[i] for front, i in visited[1:]]).reshape(-1, fronts[0].levels.shape[1])
     return start, levels, np.array([f.x[:, i] for f, i in visited]), np.array([f.q[i] for f, i in visited])
 
 

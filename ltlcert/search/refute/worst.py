@@ -15,8 +15,9 @@ from ltlcert.search.simulate.runs import Sample, Simulator
 
 _CLIMBERS = 3  # They are simulated together, which costs little more than one alone.
 _CLIMBS = 12
-_STALLED = 0.003  # A climb that gains less than this share of the distance to 0 counts as a failure.
-_FAILURES = 2  # in a row that end a climber, since some of its moves are random
+_STALLED = 0.003  # A climb that gains less than this share of the distance to 0 is no gain.
+_TRIES = 2  # without a gain that end the best climber, since some moves are random. The others get one less.
+_NICHES = 5  # that are climbed in at all
 _SLACK = 64  # Steps that are followed beyond twice the one that decides a prefix's score.
 
 
@@ -37,7 +38,8 @@ class _Climber(NamedTuple):
     sample: Sample
     states: Array
     score: float
-    failures: int = 0
+    tries: int
+    """How often its neighbours were tried since its niche last gained."""
 
 
 def simulated(simulator: Simulator, monitor: Monitor, samples: list[Sample], steps: int) -> Batch:
@@ -46,32 +48,38 @@ def simulated(simulator: Simulator, monitor: Monitor, samples: list[Sample], ste
 
 
 def climbs(simulator: Simulator, monitor: Monitor, batch: Batch, lasting: bool, seed: int) -> Iterator[Batch]:
-    """Batches around the best samples so far, until the lasting score, or else the prefix's, stalls."""
-    rng, climbers, steps = np.random.default_rng(seed), _climbers(batch, lasting), batch.steps
+    """Batches around the best samples so far, until the lasting score, or else the prefix's, stalls.
+
+    Samples compete only within their niche: the step that decides a prefix, or the period of a loop. So a
+    run that is behind can still climb to a higher peak of its own.
+    """
+    rng, steps = np.random.default_rng(seed), batch.steps
+    best: dict[int, _Climber] = {}
     for _ in range(_CLIMBS):
-        if not climbers:
-            return
-        if not lasting:
-            peaks = (
-                deciding(monitor.robustness(c.states[:, :, None])[:, :, 0], c.score)[1] for c in climbers
-            )
-            steps = min(steps, _SLACK + 2 * max(peaks))
-        groups = [
-            [
-                c.sample,
-                *neighbours(simulator, monitor, c.sample, c.states[: steps + 1], c.score, lasting, rng),
-            ]
-            for c in climbers
+        scores = batch.scores(lasting)
+        for i in np.flatnonzero(np.isfinite(scores)) if batch.reading.labels.size else ():
+            sample, score = batch.samples[i], float(scores[i])
+            niche = len(sample.loop) if lasting else deciding(batch.reading.labels[:, :, i], score)[1]
+            old = best.get(niche)
+            if old is None or score > old.score:
+                tries = old.tries if old and score - old.score < _STALLED * abs(score) else 0
+                best[niche] = _Climber(sample, batch.states[:, :, i], score, tries)
+        leading = sorted(best, key=lambda niche: -best[niche].score)[:_NICHES]
+        chosen = [niche for niche in leading if best[niche].tries < _TRIES - (niche != leading[0])][
+            :_CLIMBERS
         ]
-        batch = simulated(simulator, monitor, [sample for group in groups for sample in group], steps)
+        if not chosen:
+            return
+        steps = steps if lasting else min(steps, _SLACK + 2 * max(leading))
+        near = []
+        for niche in chosen:
+            sample, states, score, tries = best[niche]
+            near += neighbours(simulator, monitor, sample, states[: steps + 1], score, lasting, rng)
+            best[niche] = _Climber(sample, states, score, tries + 1)
+        if not near:
+            return
+        batch = simulated(simulator, monitor, near, steps)
         yield batch
-        scores, first, going = batch.scores(lasting), 0, []
-        for climber, group in zip(climbers, groups):
-            best = first + int(scores[first : first + len(group)].argmax())
-            first, score = first + len(group), float(scores[best])
-            failures = 0 if score - climber.score > _STALLED * abs(climber.score) else climber.failures + 1
-            going.append(_Climber(batch.samples[best], batch.states[:, :, best], score, failures))
-        climbers = [c for c in going if c.failures < _FAILURES and np.isfinite(c.score)]
 
 
 def worst_samples(
@@ -86,11 +94,3 @@ def worst_samples(
         score, sample = max(best, key=lambda pair: pair[0])
         found += [sample] if score > -np.inf else []
     return found
-
-
-def _climbers(batch: Batch, lasting: bool) -> list[_Climber]:
-    """The best samples, of which no two have the same score."""
-    scores = batch.scores(lasting)
-    _, distinct = np.unique(-scores.astype(np.float32), return_index=True)
-    chosen = [i for i in distinct if np.isfinite(scores[i]) and batch.reading.labels.size][:_CLIMBERS]
-    return [_Climber(batch.samples[i], batch.states[:, :, i], float(scores[i])) for i in chosen]
