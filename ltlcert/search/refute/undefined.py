@@ -40,7 +40,7 @@ _BITS, _BITS_PER_STEP = 128, 4  # of intervals around a run, which widen at ever
 def note_undefined(task: Task, batch: Batch) -> None:
     """Record the earliest undefined step of the batch that counts and can be confirmed."""
     simulator = task.simulator
-    if not simulator.step.partial or task.journal.cannot_hold:
+    if not simulator.step.partial or _is_sure(task):
         return
     lost = np.isnan(batch.states[1:, 0]) & _open(batch)
     steps = np.where(lost.any(axis=0), lost.argmax(axis=0), batch.steps)
@@ -183,7 +183,7 @@ class _Descent:
         found = confirmed(self.task.system, run, self.step + 1)
         if found and self._counts(run, found.step):
             self.task.journal.undefined = found
-        return self.task.journal.cannot_hold
+        return _is_sure(self.task)
 
     def _counts(self, run: Run, step: int | None = None) -> bool:
         step = self.step if step is None else step
@@ -193,7 +193,11 @@ class _Descent:
 
 def _record(task: Task, run: Run, step: int) -> bool:
     task.journal.undefined = confirmed(task.system, run, step + 1) or task.journal.undefined
-    return task.journal.cannot_hold
+    return _is_sure(task)
+
+
+def _is_sure(task: Task) -> bool:
+    return task.journal.undefined is not None and task.journal.undefined.exact
 
 
 def _open(batch: Batch) -> NDArray[np.bool_]:

@@ -93,7 +93,11 @@ class Stepper:
 
     def __init__(self, system: System) -> None:
         self.system, self.nodes, self.updates = system, Nodes(system), Formulas(system.updates)
-        self.partial = [i for i, node in enumerate(system.nodes) if float_function(node.function).room]
+        self.partial = [
+            i
+            for i, node in enumerate(system.nodes)
+            if float_function(node.function).room and system.first_node + i not in system.constants
+        ]
         """The nodes that can be undefined."""
         self._partial_rows = system.first_node + np.array(self.partial, dtype=int)
 
