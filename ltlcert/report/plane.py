@@ -68,7 +68,8 @@ class Plane:
 
     def initial_set(self, filled: bool = True) -> None:
         face = to_rgba(INK, 0.14 * filled)
-        self.regions(initial_regions(self.system)[:_MOST_STARTS], face, INK, zorder=3)
+        shadows = {(*self._sides(r.box), r.constraints): r for r in initial_regions(self.system)}
+        self.regions(list(shadows.values())[:_MOST_STARTS], face, INK, zorder=3)
         self.key["initial set"] = Patch(facecolor=face, edgecolor=INK)
 
     def working_box(self) -> None:

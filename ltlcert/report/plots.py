@@ -76,7 +76,7 @@ def panels_of(contents: Contents) -> list[Panel]:
         proof.append(_obstacles_panel(contents, relevant))
     if len(scene.axes) == 1:
         return [timeline, *proof]
-    if contents.claim.system.dimension > 2:  # A projection hides much.
+    if contents.claim.system.dimension > 2 or contents.claim.system.notation.finite:  # A plane hides much.
         return [timeline, _runs_panel(scene), *proof]
     return [_runs_panel(scene), *([timeline, *proof] if trace else [*proof, timeline])]
 
@@ -186,8 +186,8 @@ def _levels_panel(scene: Scene, title: str, caption: str, functions: dict[str, P
             (column, scene.centre[v]) for v, column in enumerate(columns(scene.claim.system)) if v in others
         ]
         hidden = [f"{c.name} = {c.word(value) or f'{value:.3g}'}" for c, value in values]
-        caption += f" The level sets are cut at {', '.join(some_of(hidden, 4))},"
-        caption += " while runs are projected, so a run may seem to cross them the wrong way."
+        caption += f" It is drawn where {', '.join(some_of(hidden, 4))}."
+        caption += " Runs are projected, and may seem to cross it the wrong way." * (len(scene.axes) > 1)
     return _panel(scene, title, caption, paint)
 
 

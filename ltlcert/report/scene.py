@@ -15,12 +15,12 @@ from ltlcert.report.names import state_columns, telling_axes
 from ltlcert.report.quantities import thresholds, values_on
 from ltlcert.report.steps import Row
 from ltlcert.search.simulate.numeric import Array
-from ltlcert.search.simulate.runs import Simulator
+from ltlcert.search.simulate.runs import Sample, Simulator
 
 LARGEST = 1e150
 """Matplotlib can't scale an axis much past this."""
 
-_RUNS, _STEPS, _FEWEST_STEPS = 10, 1500, 20
+_RUNS, _STEPS, _FEWEST_STEPS = 10, 1500, 24
 _LEAVING, _ASTRONOMICAL = 10, 1e9  # times its usual size: a run that reaches the second is drawn to the first
 _NEW_GROUND = 0.04  # the share of a state's range by which runs must still extend it to be worth drawing
 _A_WHILE = 2  # times the steps in which something happens
@@ -91,11 +91,11 @@ def marks(claim: Claim) -> list[list[float]]:
     return [[t.value for t in found.get(Polynomial.variable(v), ())] for v in range(claim.system.dimension)]
 
 
-def stretch(values: Array, wanted: list[float]) -> tuple[float, float]:
+def stretch(values: Array, wanted: list[float], reach: float = _NEAR) -> tuple[float, float]:
     """An interval around the values, and around those of the `wanted` that are not far from them."""
     lo, hi = float(np.nanmin(values)), float(np.nanmax(values))
     span = hi - lo if hi - lo > 1e-9 * abs(hi) else abs(hi) or 1.0
-    near = [lo, hi, *(value for value in wanted if lo - _NEAR * span <= value <= hi + _NEAR * span)]
+    near = [lo, hi, *(value for value in wanted if lo - reach * span <= value <= hi + reach * span)]
     pad = _PADDING * max(span, max(near) - min(near))
     return min(near) - pad, max(near) + pad
 
@@ -105,18 +105,31 @@ def _states_of(rows: Sequence[Row], dimension: int) -> Array:
 
 
 def _sample_runs(claim: Claim, seed: int) -> tuple[Array, Array]:
-    """Runs for as long as they show something new. Those that diverge end soon after they leave."""
+    """Runs for as long as they show something new, with inputs that switch at a pace to suit that length.
+
+    The last is the one whose inputs change most often.
+    """
     system, simulator = claim.system, Simulator(claim.system)
-    samples = simulator.samples(_RUNS, _STEPS, seed)
+    samples = simulator.samples(_RUNS, _FEWEST_STEPS, seed)
     if not samples:
         return np.empty((1, system.dimension, 0)), np.empty((1, len(system.inputs), 0))
+    runs = _followed(simulator, samples)
+    read = values_on(system, list(thresholds(claim)), runs).transpose(1, 0, 2).clip(-LARGEST, LARGEST)
+    steps = min(_STEPS, max(_FEWEST_STEPS, _eventful(np.concatenate([runs, read], axis=1))))
+    if system.inputs:
+        samples = simulator.samples(_RUNS, steps, seed)
+        samples.sort(key=lambda sample: np.count_nonzero(np.diff(sample.levels(steps), axis=0)))
+        runs = _followed(simulator, samples)
+    return runs[: steps + 1], simulator.inputs(samples, steps + 1)
+
+
+def _followed(simulator: Simulator, samples: Sequence[Sample]) -> Array:
+    """A run that diverges ends soon after it leaves."""
     runs = simulator.trace(samples, _STEPS)
     sizes = np.nan_to_num(np.abs(runs).max(axis=1).clip(0, LARGEST) / simulator.scale.max(), nan=np.inf)
     gone = np.logical_or.accumulate(sizes > _LEAVING) & (sizes.max(axis=0) > _ASTRONOMICAL)
     runs[1:] = np.where(gone[:-1, None, :], np.nan, runs[1:].clip(-LARGEST, LARGEST))
-    read = values_on(system, list(thresholds(claim)), runs).transpose(1, 0, 2).clip(-LARGEST, LARGEST)
-    runs = runs[: max(_FEWEST_STEPS, _eventful(np.concatenate([runs, read], axis=1))) + 1]
-    return runs, simulator.inputs(samples, _STEPS + 1)[: len(runs)]
+    return runs
 
 
 def _eventful(values: Array) -> int:

@@ -14,6 +14,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.rules.cone import cone
 from ltlcert.language.dyn.writer import polynomial_text
 from ltlcert.report.canvas import ALARM, INK, PROOF, RUN, Panel, add_key, label_colour, plain, tidy
 from ltlcert.report.envelope import Envelope
@@ -29,6 +30,7 @@ _MOST_CURVES, _FEWEST_CURVES, _MOST_INPUTS, _MOST_BANDS, _MOST_STRIPS = 4, 2, 2,
 _FEW_STEPS = 80  # Up to this many, each step has a dot.
 _MOST_VALUES = 6  # A mode with more values is drawn as a curve.
 _CURVE, _INPUT, _STRIP, _FRAME = 1.25, 0.7, 0.2, 1.1  # heights in inches
+_NEAR = 5  # widths of the runs: how far from them a threshold or the envelope is still shown
 _ENVELOPE, _TRACK = "#c9ddf6", "#eef0f3"
 
 Bounds = Callable[[Sequence[Polynomial], int], Envelope | None]
@@ -70,7 +72,7 @@ def time_panel(
             elif values.size:
                 key["sample runs"] = axes.plot(values, color=RUN, linewidth=0.6, alpha=0.7)[0]
                 if parts.bands:
-                    (key["the run of the bands"],) = axes.plot(values[:, -1], color=INK, linewidth=1.4)
+                    (key["run in the bands"],) = axes.plot(values[:, -1], color=INK, linewidth=1.4)
             ends = _envelope(axes, envelope, index, key) if envelope else []
             _thresholds(axes, scene, marks.get(form, []), values, ends, key)
         for column, axes in zip(parts.inputs, free):
@@ -90,8 +92,8 @@ def time_panel(
 
     if envelope:
         caption += f" {envelope.meaning}"
-    if hidden := len(marks.keys() - parts.forms):
-        caption += f" The formula reads {hidden:,} more, and these come nearest to their thresholds."
+    if len(marks) > _MOST_CURVES:
+        caption += f" Of {len(marks):,} expressions, those nearest to their thresholds are shown."
     return Panel(title, caption.strip(), draw, sum(parts.heights) + _FRAME)
 
 
@@ -102,6 +104,8 @@ def _parts(scene: Scene, marks: dict[Polynomial, list[Threshold]], runs: Array, 
         gaps = [_gap(v, marks[form]) for form, v in zip(forms, values_on(system, forms, runs))]
         forms = [forms[index] for index in sorted(np.argsort(gaps, kind="stable")[:_MOST_CURVES])]
     moving = [axis for axis in scene.axes if system.states[axis] not in system.notation.parameters]
+    needed = cone(scene.claim)
+    moving = [axis for axis in moving if axis in needed] or moving
     states = [p for p in map(Polynomial.variable, moving or scene.axes) if p not in forms]
     forms += states[: max(0, _FEWEST_CURVES + alone - len(forms))]
     every = [*state_columns(system), *input_columns(system)]
@@ -140,7 +144,7 @@ def _thresholds(
 ) -> None:
     """Also sets the range. A threshold or an envelope so far off as to flatten the runs is left out."""
     finite = values[np.isfinite(values)]
-    lo, hi = stretch(finite if finite.size else np.zeros(1), [value for value, _ in marks] + ends)
+    lo, hi = stretch(finite if finite.size else np.zeros(1), [value for value, _ in marks] + ends, _NEAR)
     axes.set_ylim(lo, hi)
     names = list(scene.claim.labels)
     for value, label in marks:
