@@ -16,6 +16,7 @@ from ltlcert.kernel.rules.stage import opened
 from ltlcert.report.facts import assumptions, target_name
 from ltlcert.report.names import Column, input_columns, place_text, state_columns
 from ltlcert.report.summary import facts_of, suggestions
+from ltlcert.report.text import trace_facts
 from ltlcert.report.trace import Ending, Trace, trace_of
 from ltlcert.search.outcome import Outcome
 
@@ -26,6 +27,7 @@ def record_of(outcome: Outcome) -> Record:
     claim, stage, findings = outcome.claim, outcome.stage, outcome.findings
     trace = trace_of(outcome)
     run = _run(claim.system, trace) if trace else None
+    facts = [*(trace_facts(claim, trace) if trace and trace.undefined else ()), *facts_of(outcome)]
     return {
         "spec": claim.spec,
         "formula": None if isinstance(claim.requirement, Automaton) else str(claim.requirement),
@@ -36,7 +38,7 @@ def record_of(outcome: Outcome) -> Record:
         "certificates": _certificates(outcome),
         "counterexample": run if outcome.proof else None,
         "warnings": list(outcome.warnings),
-        "reasons": [f"{topic}: {sentence}" for topic, sentence in facts_of(outcome)],
+        "reasons": [f"{topic}: {sentence}" for topic, sentence in facts],
         "automaton": outcome.automaton
         and {"states": outcome.automaton.size, "translator": outcome.translator},
         "working_box": stage and _box(claim, opened(stage.box, stage.endless)),

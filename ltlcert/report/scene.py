@@ -22,6 +22,7 @@ LARGEST = 1e150
 
 _RUNS, _STEPS, _FEWEST_STEPS = 10, 1500, 24
 _LEAVING, _ASTRONOMICAL = 10, 1e9  # times its usual size: a run that reaches the second is drawn to the first
+_CHOICE = 6  # samples drawn for each that is shown
 _NEW_GROUND = 0.04  # the share of a state's range by which runs must still extend it to be worth drawing
 _A_WHILE = 2  # times the steps in which something happens
 _NEAR, _PADDING = 2, 0.06  # in widths of the values: how far off a threshold is still shown, and the margin
@@ -110,17 +111,23 @@ def _sample_runs(claim: Claim, seed: int) -> tuple[Array, Array]:
     The last is the one whose inputs change most often.
     """
     system, simulator = claim.system, Simulator(claim.system)
-    samples = simulator.samples(_RUNS, _FEWEST_STEPS, seed)
+    samples = _varied(simulator, _FEWEST_STEPS, seed)
     if not samples:
         return np.empty((1, system.dimension, 0)), np.empty((1, len(system.inputs), 0))
     runs = _followed(simulator, samples)
     read = values_on(system, list(thresholds(claim)), runs).transpose(1, 0, 2).clip(-LARGEST, LARGEST)
     steps = min(_STEPS, max(_FEWEST_STEPS, _eventful(np.concatenate([runs, read], axis=1))))
     if system.inputs:
-        samples = simulator.samples(_RUNS, steps, seed)
+        samples = _varied(simulator, steps, seed)
         samples.sort(key=lambda sample: np.count_nonzero(np.diff(sample.levels(steps), axis=0)))
         runs = _followed(simulator, samples)
     return runs[: steps + 1], simulator.inputs(samples, steps + 1)
+
+
+def _varied(simulator: Simulator, steps: int, seed: int) -> list[Sample]:
+    """The plainest samples, and as many from all over a larger draw."""
+    drawn, half = simulator.samples(_RUNS * _CHOICE, steps, seed), _RUNS // 2
+    return drawn[:half] + drawn[half :: max(1, len(drawn) // half)][:half]
 
 
 def _followed(simulator: Simulator, samples: Sequence[Sample]) -> Array:

@@ -19,7 +19,7 @@ _NO_MARGIN = "0 to within the solver's accuracy, so no shape came near"
 
 
 def facts_of(outcome: Outcome) -> Iterator[Fact]:
-    yield from (("about", remark) for remark in outcome.claim.system.notation.remarks)
+    yield from (("remark", remark) for remark in outcome.claim.system.notation.remarks)
     yield from (("assuming", assumption) for assumption in assumptions(outcome.proof))
     if outcome.verdict is Verdict.CONDITIONAL:
         yield "simulation", _escape_text(outcome)

@@ -105,7 +105,7 @@ def _parts(scene: Scene, marks: dict[Polynomial, list[Threshold]], runs: Array, 
         forms = [forms[index] for index in sorted(np.argsort(gaps, kind="stable")[:_MOST_CURVES])]
     moving = [axis for axis in scene.axes if system.states[axis] not in system.notation.parameters]
     needed = cone(scene.claim)
-    moving = [axis for axis in moving if axis in needed] or moving
+    moving = [axis for axis in moving if alone or axis in needed] or moving
     states = [p for p in map(Polynomial.variable, moving or scene.axes) if p not in forms]
     forms += states[: max(0, _FEWEST_CURVES + alone - len(forms))]
     every = [*state_columns(system), *input_columns(system)]

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
+from flint import fmpq
+
+from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.proof.data import Point, Run
 from ltlcert.kernel.rules.affine import Affine
@@ -64,7 +67,8 @@ class Trace:
         """Where the run breaks down, if it does."""
         if self.node is None:
             return None
-        verb = "is undefined" if self.exact else "is undefined in floating point"
+        divides = self.claim.system.nodes[self.node].function == Function("power", fmpq(-1))
+        verb = "is undefined" + " (a division by zero)" * divides + " in floating point" * (not self.exact)
         return f"at step {self.last_step}, {place_text(self.claim.system, self.node)} {verb}"
 
     def inputs_at(self, step: int) -> Point:
