@@ -68,7 +68,7 @@ def verify(
 
 
 def _statements(text: Span, model: "Model | None", timeout: float) -> Iterator[str]:
-    from ltlcert.report.statement import statement
+    from ltlcert.verification.statement import statement
     from ltlcert.verification.verify import accepted_proofs
 
     return map(statement, accepted_proofs(text, model, timeout))

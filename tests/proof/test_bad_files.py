@@ -16,8 +16,8 @@ from ltlcert.kernel import limits
 from ltlcert.kernel.clock import OutOfTime
 from ltlcert.kernel.errors import InputError, LimitError, Span
 from ltlcert.kernel.proof.checker import Rejected
-from ltlcert.report.statement import statement
 from ltlcert.verification.isolation import isolated
+from ltlcert.verification.statement import statement
 from ltlcert.verification.verify import verify_text
 
 DATA = Path(__file__).parent / "data" / "v1"

@@ -5,7 +5,10 @@ from dataclasses import replace
 
 import pytest
 from flint import fmpq
+from typer.testing import CliRunner
 
+import ltlcert
+from ltlcert.cli.app import app
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.interval import Interval
@@ -19,7 +22,7 @@ from ltlcert.kernel.claim.validity import check_claim
 from ltlcert.kernel.errors import InputError, Rejected
 from ltlcert.kernel.proof.checker import check_proof
 from ltlcert.kernel.proof.file import dumps
-from ltlcert.report.system_text import notes, written_system
+from ltlcert.verification.statement import statement
 
 x, w, sine, driven, missing = variables(0, 5)
 NODES = (Node(Function("sin"), x, "cos(x)"), Node(Function("power", fmpq(-1)), sine + w))
@@ -129,21 +132,43 @@ class TestTheFile:
 
 
 class TestTheStatement:
-    def test_a_node_is_shown_as_it_is_and_not_as_its_text(self):
-        assert written_system(SYSTEM, set())[0][-1] == "x' = (1/(w + sin(x)))"
+    @pytest.fixture
+    def lines(self, stored, verify):
+        (proof,) = verify(stored("lead_only"))
+        return lambda about: [line.strip() for line in statement(replace(proof, claim=about)).splitlines()]
 
-    def test_a_long_node_gets_a_name_that_is_free(self):
-        long = Node(Function("exp"), x * fmpq(10**50 + 1, 3))
-        lines, names = written_system(replace(SYSTEM, nodes=(long, NODES[1])), {"z1"})
-        assert names[2] == "z2" and lines[2].startswith("let z2 = exp(1000")
+    def test_a_node_is_shown_as_it_is_and_not_as_its_text(self, lines):
+        assert "p means sin(x) >= 0" in lines(claim()) and "cos" not in "".join(lines(claim()))
 
-    def test_a_primed_input_is_the_next_value_of_its_state(self):
-        primed = replace(SYSTEM, inputs=("x'",))
-        assert written_system(replace(primed, updates=(w,)), set())[1][1] == "x'"
-        assert written_system(primed, set())[1][1] == "z1"
+    def test_a_label_is_not_called_as_a_variable_is(self, lines):
+        assert "p1 means sin(p) >= 0" in lines(claim(states=("p",)))
 
-    def test_notation_is_only_a_comment(self):
-        notation = Notation((Finite("x", ("off", "on"), (fmpq(0), fmpq(1))),), remarks=("holds" * 99,))
-        noted = replace(SYSTEM, notation=notation)
-        assert written_system(noted, set()) == written_system(SYSTEM, set())
-        assert list(notes(noted)) == ["# x: off is 0, on is 1", "# " + "holds" * 40 + "…"]
+    def test_a_primed_input_is_the_next_value_of_its_state(self, lines):
+        assert "input x' in [2, 3]" in lines(claim(inputs=("x'",), updates=(w,)))
+        assert "input w1 in [2, 3]" in lines(claim(inputs=("x'",)))
+
+    def test_notation_is_only_a_comment(self, lines):
+        notation = Notation((Finite("x", ("off", "on"), (fmpq(0), fmpq(1))),), remarks=("holds\n" * 99,))
+        assert lines(claim(x, notation=notation)) == [
+            *lines(claim(x)),
+            "with these notes, which the checker does not read",
+            "# x: off is 0, on is 1",
+            "# " + "holds " * 50 + "…",
+        ]
+
+
+def test_a_model_with_a_mode_a_function_and_a_setting(tmp_path):
+    model, proof = tmp_path / "m.dyn", tmp_path / "m.json"
+    text = "const a = 0.5\nstate x\nmode m in {on, off}\ninit x in [0, 1]\nx' = a*sin(x)\nm' = m\n"
+    model.write_text(text)
+    ltlcert.check(ltlcert.load(model, constants={"a": 0.25}), "X (x < 0.3 or m == off)").proof.save(proof)
+
+    def run(*options):
+        done = CliRunner().invoke(app, ["verify", str(proof), *options])
+        return done.exit_code, done.output
+
+    code, output = run("--model", str(model), "--set", "a=1/4")
+    assert code == 0 and "x' = 0.25*sin(x)" in output and "m: on is 0, off is 1" in output
+    assert run("--model", str(model))[0] == 1 and run("--set", "a=1/4")[0] == 2
+    model.write_text(text.replace("on, off", "off, on"))
+    assert run("--model", str(model), "--set", "a=1/4")[0] == 1

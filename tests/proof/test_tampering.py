@@ -4,7 +4,7 @@ import pytest
 
 from ltlcert.kernel.errors import InputError
 from ltlcert.kernel.proof.checker import Rejected
-from ltlcert.report.statement import statement
+from ltlcert.verification.statement import statement
 
 DROP = object()
 C, WITNESS = "stage.certificates.0", "stage.certificates.0.witnesses.0"
