@@ -16,40 +16,48 @@ if TYPE_CHECKING:
     from ltlcert.api.automata import Automaton as Automaton
     from ltlcert.api.automata import load_automaton as load_automaton
     from ltlcert.api.automata import translate as translate
+    from ltlcert.api.bounds import Bound as Bound
+    from ltlcert.api.bounds import bound as bound
     from ltlcert.api.checking import check as check
     from ltlcert.api.checking import check_all as check_all
     from ltlcert.api.function import Function as Function
     from ltlcert.api.proofs import Proof as Proof
     from ltlcert.api.proofs import verify as verify
     from ltlcert.api.result import Result as Result
+    from ltlcert.api.simulation import simulate as simulate
     from ltlcert.api.stages import Cell as Cell
     from ltlcert.api.stages import Certificate as Certificate
     from ltlcert.api.stages import Counterexample as Counterexample
     from ltlcert.kernel.errors import InputError as InputError
-    from ltlcert.kernel.proof.checker import Rejected as Rejected
+    from ltlcert.kernel.errors import Rejected as Rejected
     from ltlcert.kernel.proof.data import Verdict as Verdict
     from ltlcert.language.dyn.reader import load as load
     from ltlcert.language.dyn.reader import loads as loads
     from ltlcert.language.model import Model as Model
     from ltlcert.language.python.builders import from_matrices as from_matrices
     from ltlcert.language.python.builders import from_sympy as from_sympy
+    from ltlcert.language.python.functions import from_function as from_function
     from ltlcert.language.python.sets import Ball as Ball
     from ltlcert.language.python.sets import Box as Box
     from ltlcert.language.python.sets import Polytope as Polytope
+    from ltlcert.language.python.statespace import from_statespace as from_statespace
 
 _HOMES = {
     "api.automata": ("Automaton", "load_automaton", "translate"),
+    "api.bounds": ("Bound", "bound"),
     "api.checking": ("check", "check_all"),
     "api.function": ("Function",),
     "api.proofs": ("Proof", "verify"),
     "api.result": ("Result",),
+    "api.simulation": ("simulate",),
     "api.stages": ("Cell", "Certificate", "Counterexample"),
-    "kernel.errors": ("InputError",),
+    "kernel.errors": ("InputError", "Rejected"),
     "language.python.builders": ("from_matrices", "from_sympy"),
+    "language.python.functions": ("from_function",),
+    "language.python.statespace": ("from_statespace",),
     "language.model": ("Model",),
     "language.dyn.reader": ("load", "loads"),
     "language.python.sets": ("Ball", "Box", "Polytope"),
-    "kernel.proof.checker": ("Rejected",),
     "kernel.proof.data": ("Verdict",),
 }
 

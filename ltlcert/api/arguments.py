@@ -30,6 +30,11 @@ def require_page(path: str | os.PathLike[str]) -> None:
         raise InputError(cause, hint=f"write {stem}.html")
 
 
+def require_progress(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function such as print, not {type(progress).__name__}")
+
+
 def seconds(timeout: Any) -> float:
     require("timeout", timeout, (Real,), "a number of seconds")
     if not timeout > 0:

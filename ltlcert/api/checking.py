@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Literal, TypedDict, Unpack
 
-from ltlcert.api.arguments import plain_options, require
+from ltlcert.api.arguments import plain_options, require, require_progress
 from ltlcert.api.automata import Automaton
 from ltlcert.api.result import Result
 from ltlcert.kernel.errors import InputError
@@ -63,8 +63,7 @@ def check_all(
     settings, named = options_from(plain_options(options)), _named_claims(problems)
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function such as print, not {type(progress).__name__}")
+    require_progress(progress)
     outcomes = list(decide_all([claim for _, claim in named], settings, executor, progress))
     return [Result(outcome, name) for outcome, (name, _) in zip(outcomes, named)]
 

@@ -61,6 +61,11 @@ class Result:
         return assumptions(self._outcome.proof)
 
     @property
+    def remarks(self) -> list[str]:
+        """What the verdict is about, such as a discretisation."""
+        return list(self._outcome.claim.system.notation.remarks)
+
+    @property
     def warnings(self) -> list[str]:
         return list(self._outcome.warnings)
 

@@ -2,6 +2,7 @@
 
 import typer
 
+from ltlcert.cli.bound import bound
 from ltlcert.cli.check import check
 from ltlcert.cli.explain import explain
 from ltlcert.cli.simulate import simulate
@@ -17,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (check, verify, explain, translate, simulate):
+for command in (check, bound, verify, explain, translate, simulate):
     app.command()(command)
 
 

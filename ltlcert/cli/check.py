@@ -31,7 +31,7 @@ def check(
     automaton: p.AutomatonFile = None,
     settings: p.Settings = None,
     timeout: p.Timeout = 60,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False,
+    as_json: p.Json = False,
     proof: Annotated[Path | None, Option(metavar="FILE", help="Write the proofs, for `verify`.")] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a page with pictures.")] = None,
     jobs: p.Jobs = None,

@@ -23,6 +23,7 @@ AutomatonFile = Annotated[
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Replace a const. May be repeated.")
 ]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Timeout = Annotated[float, Option(metavar="SECONDS", help="The time limit for each spec.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the simulation.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. [default: the cores, up to 4]")]

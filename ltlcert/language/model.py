@@ -112,7 +112,9 @@ class Model:
     def script(self) -> Script:
         """The model's text, ready for more statements."""
         scope, states = self.meaning.scope, variable_names(self.system).first(len(self.states))
-        return Script(states, (*scope.declared, *self.inputs), self.meaning.source.text)
+        script = Script(states, (*scope.declared, *self.inputs), self.meaning.source.text)
+        script.inputs, script.words = self.inputs, scope.words
+        return script
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._content() == other._content()

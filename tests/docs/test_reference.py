@@ -20,17 +20,25 @@ def page(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["check", "verify", "translate", "simulate"])
+@pytest.mark.parametrize("name", ["check", "bound", "verify", "translate", "simulate"])
 def test_each_option_is_under_its_command(name):
     section = page("docs/commands.md").split(f"\n## {name}\n")[1].split("\n## ")[0]
     options = {
         o for parameter in get_command(app).commands[name].params for o in parameter.opts if o[0] == "-"
     }
-    assert options == set(re.findall(r"(?m)^\| `(-[\w-]+)", section))
+    first_cells = " ".join(re.findall(r"(?m)^\| (`-.*?) \|", section))
+    assert options == set(re.findall(r"`(-[\w-]+)", first_cells))
 
 
 def test_each_public_name_is_in_the_api_page():
-    classes = (ltlcert.Result, ltlcert.Proof, ltlcert.Automaton, ltlcert.Cell, ltlcert.Certificate)
+    classes = (
+        ltlcert.Result,
+        ltlcert.Proof,
+        ltlcert.Automaton,
+        ltlcert.Cell,
+        ltlcert.Certificate,
+        ltlcert.Bound,
+    )
     members = [[*vars(c), *getattr(c, "__annotations__", ())] for c in (*classes, ltlcert.Counterexample)]
     public = {*ltlcert.__all__, *(name for names in members for name in names if name[0] != "_")}
     assert public - words_in_code(page("docs/api.md")) == set()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from operator import add
 from typing import Any
 
 from flint import fmpq
@@ -63,10 +64,10 @@ def from_sympy(
     """
     if not all(isinstance(table, Mapping) for table in (updates, inputs or {})):
         raise InputError("updates and inputs are mappings, such as {x: x/2 + w} and {w: (-1, 1)}")
-    script = _declared(names_of(updates.keys()), _named_ranges(inputs, ()), ranges)
+    script = declared(names_of(updates.keys()), named_ranges(inputs, ()), ranges)
     for name, update in zip(script.states, updates.values()):
         script.state(f"{name}' = ", f"update of {name}", update, partial(_update, script, name, update))
-    return _model(script, init, labels)
+    return finished(script, init, labels)
 
 
 def from_matrices(
@@ -91,12 +92,17 @@ def from_matrices(
         labels: The atomic propositions, as for `Model.relabel`.
         names: The names of the states, which are x1, x2, … otherwise.
     """
+    return finished(affine_script(A, B, c, inputs, ranges, names), init, labels)
+
+
+def affine_script(A: Any, B: Any, c: Any, inputs: Any, ranges: Any, names: Iterable[Any] | None) -> Script:
+    """The declarations and the updates of `from_matrices`."""
     a = matrix(A, "A")
     n = len(a)
     b = [[] for _ in a] if B is None else matrix(B, "B")
     offsets = [ZERO] * n if c is None else vector(c)
     states = [f"x{i + 1}" for i in range(n)] if names is None else names_of(names)
-    input_ranges = _named_ranges(inputs, [f"w{i + 1}" for i in range(len(b[0]))])
+    input_ranges = named_ranges(inputs, [f"w{i + 1}" for i in range(len(b[0]))])
     sizes = {
         "columns in A": len(a[0]),
         "rows in B": len(b),
@@ -109,21 +115,25 @@ def from_matrices(
     if len(input_ranges) != len(b[0]):
         cause = f"B has {len(b[0])} columns, but {len(input_ranges)} inputs have a range"
         raise InputError(cause, hint="give inputs=[(lo, hi), ...], with one range for each column of B")
-    script = _declared(states, input_ranges, ranges)
-    variables = [*states, *input_ranges]
-    is_dense = any(sum(map(bool, left + right)) > _FEW_TERMS for left, right in zip(a, b))
-    stacked = script.let(f"[{', '.join(variables)}]") if is_dense else None
-    for name, left, right, offset in zip(states, a, b, offsets):
-        script.line(f"{name}' = {_affine(left + right, offset, variables, stacked)}")
-    return _model(script, init, labels)
+    script = declared(states, input_ranges, ranges)
+    for name, text, offset in zip(states, affine_texts(script, list(map(add, a, b))), offsets):
+        script.line(
+            f"{name}' = {text}" + f" {'-' if offset < 0 else '+'} {number_text(abs(offset))}" * bool(offset)
+        )
+    return script
 
 
-def _affine(row: list[fmpq], offset: fmpq, variables: Sequence[str], stacked: str | None) -> str:
-    if stacked is None or sum(map(bool, row)) <= _FEW_TERMS:
-        return polynomial_text(Polynomial({(v,): w for v, w in enumerate(row)} | {(): offset}), variables)
-    return f"dot([{', '.join(map(number_text, row))}], {stacked})" + f" + {number_text(offset)}" * bool(
-        offset
-    )
+def affine_texts(script: Script, rows: Sequence[Sequence[fmpq]]) -> list[str]:
+    """Each row times the states and inputs."""
+    variables = [*script.states, *script.inputs]
+    dense = [sum(map(bool, row)) > _FEW_TERMS for row in rows]
+    stacked = script.let(f"[{', '.join(variables)}]") if any(dense) else None
+    return [
+        f"dot([{', '.join(map(number_text, row))}], {stacked})"
+        if is_dense
+        else polynomial_text(Polynomial({(v,): weight for v, weight in enumerate(row)}), variables)
+        for row, is_dense in zip(rows, dense)
+    ]
 
 
 def _update(script: Script, state: str, update: Any) -> str:
@@ -132,15 +142,16 @@ def _update(script: Script, state: str, update: Any) -> str:
     return sympy_source(update, script) if is_sympy(update) else number_text(exact(update))
 
 
-def _declared(states: Sequence[str], inputs: dict[str, _Range], ranges: Any) -> Script:
+def declared(states: Sequence[str], inputs: dict[str, _Range], ranges: Any) -> Script:
     """A script that declares the states and the inputs."""
     if not states:
         raise InputError("the model has no state")
-    hints = _named_ranges(ranges, states)
+    hints = named_ranges(ranges, states)
     for name in hints:
         if name not in states:
             raise InputError(f"'{name}' has a range, but is not a state", hint=did_you_mean(name, states))
     script = Script(states, inputs)
+    script.inputs = tuple(inputs)
     for keyword, names, sides in (("state", states, hints), ("input", inputs, inputs)):
         for name in names:
             check_name(name)
@@ -153,13 +164,13 @@ def _end(end: Any, script: Script) -> str:
     return sympy_source(end, script) if is_sympy(end) else number_text(end)
 
 
-def _model(script: Script, init: LabelLike, labels: Mapping[str, LabelLike] | None) -> Model:
+def finished(script: Script, init: LabelLike, labels: Mapping[str, LabelLike] | None) -> Model:
     script.state("init ", "init", init, lambda: condition_source(init, script, "<init>"))
     add_labels(script, labels or {})
     return script.read("<model>", model_of)
 
 
-def _named_ranges(given: Any, names: Sequence[str]) -> dict[str, _Range]:
+def named_ranges(given: Any, names: Sequence[str]) -> dict[str, _Range]:
     """Ranges from a mapping, from a pair for each of the names, or from one pair for them all."""
     if given is None:
         return {}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from ltlcert.kernel.errors import InputError, Span
@@ -25,6 +25,9 @@ class Script:
 
     def __init__(self, states: Sequence[str], names: Iterable[str] = (), text: str = "") -> None:
         self.states = states
+        self.inputs: Sequence[str] = ()
+        self.words: Mapping[str, Sequence[str]] = {}
+        """The values of each mode and input that has names for values."""
         self.names = {*states, *names}
         self._lines = [text if text.endswith("\n") or not text else text + "\n"]
         self._length, self._lets = len(self._lines[0]), 0

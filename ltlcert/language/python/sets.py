@@ -21,7 +21,7 @@ from ltlcert.language.python.script import Script
 from ltlcert.language.python.symbolic import is_sympy, sympy_source
 
 LabelLike: TypeAlias = "StateSet | Condition | str | Any"
-"""A set, a text in the model language, or a sympy relation or Boolean."""
+"""A set, a text in the model language, a numpy function of the state, or a sympy relation or Boolean."""
 
 
 class StateSet(ABC):
@@ -160,10 +160,17 @@ def condition_source(thing: LabelLike, script: Script, name: str = "<condition>"
             hint = "give it as a text"
             raise InputError("this condition is over variables that are not states of the model", hint=hint)
         return condition_text(thing, script.states)
+    if callable(thing) and not isinstance(thing, type):
+        from ltlcert.language.python.tracing.conditions import function_source
+
+        kind, _, label = name.strip("<>").partition(" ")
+        return function_source(thing, script, f"the label '{label}'" if label else f"the {kind} function")
     if isinstance(thing, bool):
         hint = "Python's == and != give a bool at once: write sympy.Eq(x, 0), or the text 'x == 0'"
         raise InputError(f"{thing} is a Python bool, not a condition over states", hint=hint)
-    hint = "give a Box, Ball or Polytope, a sympy relation, or a text such as 'x <= 1'"
+    hint = (
+        "give a Box, Ball or Polytope, a function of the state, a sympy relation, or a text such as 'x <= 1'"
+    )
     raise InputError(f"a value of the type {type(thing).__name__} is not a set of states", hint=hint)
 
 

@@ -1,0 +1,1 @@
+"""Finding the value of a constant at which the verdict changes."""
