@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NoReturn, Unpack
 
 from flint import fmpq
@@ -30,14 +31,19 @@ _MOST_LISTED = 6
 class Bound:
     """What `bound` returns: a value that is proved to hold and one that is proved violated, or None."""
 
-    def __init__(self, search: Narrowing, model_name: str) -> None:
-        self._search, self._ends = search, search.pair
+    def __init__(self, search: Narrowing, model: Model) -> None:
+        self._search, self._ends, self._model = search, search.pair, model
         self.constant = search.family.name
         self.holds_at, self.violated_at = (None if c is None else Fraction(str(c)) for c in self._ends)
-        self.holds, self.violated = (
-            None if c is None else Result(search.outcomes[c], model_name) for c in self._ends
-        )
         self.tight, self.checks, self.seconds = search.tight, search.checks, search.seconds
+
+    @cached_property
+    def holds(self) -> Result | None:
+        return self._result(self._ends[0])
+
+    @cached_property
+    def violated(self) -> Result | None:
+        return self._result(self._ends[1])
 
     def to_dict(self) -> dict[str, Any]:
         """The output of `--json`."""
@@ -73,6 +79,13 @@ class Bound:
     def __repr__(self) -> str:
         holds, violated = ("no value" if c is None else self._setting(c) for c in self._ends)
         return f"<Bound: holds at {holds}, violated at {violated}>"
+
+    def _result(self, value: fmpq | None) -> Result | None:
+        if value is None:
+            return None
+        declared = self.constant in self._model.constants
+        model = self._model.with_constants({self.constant: value}) if declared else self._model
+        return Result(self._search.outcomes[value], model)
 
     def _setting(self, value: fmpq) -> str:
         return f"{self.constant} = {number_text(value)}"
@@ -125,4 +138,4 @@ def bound(
     require("a requirement", requirement, (str, Automaton, type(None)), "a string or an Automaton")
     require_progress(progress)
     settings = options_from(plain_options(options))
-    return Bound(narrowed(family_of(model, requirement, vary, tolerance), settings, progress), model.name)
+    return Bound(narrowed(family_of(model, requirement, vary, tolerance), settings, progress), model)

@@ -60,31 +60,31 @@ def check_all(
 
     With an `executor` the searches run on it, and their proofs are checked again here.
     """
-    settings, named = options_from(plain_options(options)), _named_claims(problems)
+    settings, posed = options_from(plain_options(options)), _claims(problems)
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
     require_progress(progress)
-    outcomes = list(decide_all([claim for _, claim in named], settings, executor, progress))
-    return [Result(outcome, name) for outcome, (name, _) in zip(outcomes, named)]
+    outcomes = list(decide_all([claim for _, claim in posed], settings, executor, progress))
+    return [Result(outcome, model) for outcome, (model, _) in zip(outcomes, posed)]
 
 
-def _named_claims(problems: Model | Iterable[tuple[Model, Requirement]]) -> list[tuple[str, Claim]]:
+def _claims(problems: Model | Iterable[tuple[Model, Requirement]]) -> list[tuple[Model, Claim]]:
     if isinstance(problems, Model):
         if not problems.specs:  # An empty list would pass for "all hold".
             raise InputError(f"{problems.name} has no spec to check", hint="give pairs (model, formula)")
-        return [(problems.name, spec_claim(problems, spec)) for spec in problems.specs]
+        return [(problems, spec_claim(problems, spec)) for spec in problems.specs]
     pairs = list(problems) if isinstance(problems, Iterable) else [problems]
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise InputError("problems must be a Model, or pairs (model, requirement)")
-    return [_named_claim(model, requirement) for model, requirement in pairs]
+    return [_claim(model, requirement) for model, requirement in pairs]
 
 
-def _named_claim(model: Model, requirement: Requirement) -> tuple[str, Claim]:
+def _claim(model: Model, requirement: Requirement) -> tuple[Model, Claim]:
     if not isinstance(model, Model):
         raise InputError(
             f"a Model is needed, not {type(model).__name__}", hint="ltlcert.load(path) reads one"
         )
     if isinstance(requirement, Automaton):
-        return model.name, automaton_claim(model, requirement._core)
+        return model, automaton_claim(model, requirement._core)
     require("a requirement", requirement, (str,), "a string or an Automaton")
-    return model.name, claim_of(model, requirement)
+    return model, claim_of(model, requirement)

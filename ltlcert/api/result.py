@@ -20,6 +20,7 @@ from ltlcert.kernel.proof.data import Verdict
 from ltlcert.kernel.rules.abstraction import Abstraction
 from ltlcert.kernel.rules.product import Product, Start
 from ltlcert.language.files import write_atomically
+from ltlcert.language.model import Model
 from ltlcert.report.contents import Contents
 from ltlcert.report.facts import assumptions, requirement_text
 from ltlcert.report.record import record_of
@@ -34,8 +35,8 @@ if TYPE_CHECKING:
 class Result:
     """What `check` returns. `str` gives the command line's text, and in Jupyter it draws itself."""
 
-    def __init__(self, outcome: Outcome, model_name: str) -> None:
-        self._outcome, self._model_name = outcome, model_name
+    def __init__(self, outcome: Outcome, model: Model) -> None:
+        self._outcome, self._model_name, self._source = outcome, model.name, model.to_dyn()
 
     @property
     def verdict(self) -> Verdict:
@@ -119,7 +120,7 @@ class Result:
         """The method, step by step, on this model."""
         from ltlcert.report.explain import explanation
 
-        return explanation(self._outcome)
+        return explanation(self._outcome, self._source)
 
     def figure(self) -> Figure:
         from ltlcert.report.plots import overview_figure
@@ -131,7 +132,7 @@ class Result:
         from ltlcert.report.page import report_html
 
         require_page(path)
-        write_atomically(path, report_html([self._outcome], self._model_name))
+        write_atomically(path, report_html([self._outcome], self._model_name, self._source))
 
     def __bool__(self) -> NoReturn:
         raise TypeError(
@@ -154,7 +155,7 @@ class Result:
     def _repr_html_(self) -> str:
         from ltlcert.report.page import outcome_fragment
 
-        return outcome_fragment(self._outcome)
+        return outcome_fragment(self._outcome, self._source)
 
     @cached_property
     def _run(self) -> stages.Counterexample | None:

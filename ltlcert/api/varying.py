@@ -95,7 +95,7 @@ def _claims(model: Model, requirement: Requirement, name: str) -> Callable[[fmpq
 
 
 def _needs_whole_numbers(claim_at: Callable[[fmpq], Claim], lo: fmpq, hi: fmpq) -> bool:
-    """Whether a whole number gives a claim and its neighbour none. If no value gives one, that is an error."""
+    """Whether a whole number gives a claim and its neighbour none. It is an error if no value gives one."""
     errors = []
     for value in (lo.ceil(), hi.floor(), shortest_between((3 * lo + hi) / 4, (lo + 3 * hi) / 4)):
         try:

@@ -57,7 +57,7 @@ def bound(
         if family.name in constants:
             raise InputError(f"'{family.name}' is given to both --set and --vary")
         with progress_line() as say:
-            found = Bound(narrowed(family, options, say), loaded.name)
+            found = Bound(narrowed(family, options, say), loaded)
         if proof and found.holds_at is None and found.violated_at is None:
             print(f"Nothing was proved, so {proof} was not written.", file=sys.stderr)
         elif proof:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from ltlcert.kernel.proof.data import Claim
+    from ltlcert.language.model import Model
     from ltlcert.search.options import Options
     from ltlcert.search.outcome import Outcome
 
@@ -69,12 +70,14 @@ def check(
         if options.needs_solver and scheduler is None:
             Pool(jobs).prepare(options.back_end)
 
+        from ltlcert.language.dyn.reader import load
         from ltlcert.report.text import outcome_text
 
-        claims = claims_from(model, formula, spec, automaton, settings)
+        loaded = load(model, constants=p.constants_from(settings))
+        claims = claims_from(loaded, formula, spec, automaton)
         with _cluster(scheduler, timeout) as executor:
             outcomes = decided(claims, options, executor, None if as_json else outcome_text)
-        _write_files(outcomes, model, proof, report)
+        _write_files(outcomes, loaded, proof, report)
         if as_json:
             from ltlcert.report.record import record_of
 
@@ -84,19 +87,13 @@ def check(
 
 
 def claims_from(
-    path: Path,
-    formula: str | None,
-    specs: list[str] | None,
-    automaton: Path | None,
-    settings: list[str] | None = None,
+    model: "Model", formula: str | None, specs: list[str] | None, automaton: Path | None
 ) -> "list[Claim]":
     from ltlcert.language.claims import automaton_claim, claim_of, spec_claim
-    from ltlcert.language.dyn.reader import load
     from ltlcert.language.files import read_text
 
     if (formula is not None) + bool(specs) + (automaton is not None) > 1:
         raise InputError("give only one of a formula, --spec and --automaton")
-    model = load(path, constants=p.constants_from(settings))
     if automaton is not None:
         from ltlcert.language.hoa.writer import read_hoa
 
@@ -105,7 +102,7 @@ def claims_from(
         return [claim_of(model, formula)]
     if not specs and not model.specs:
         raise InputError(
-            f"{path} has no spec to check", hint='give a formula, such as "G F a", or add a `spec` line'
+            f"{model.name} has no spec to check", hint='give a formula, such as "G F a", or add a `spec` line'
         )
     return [spec_claim(model, name) for name in specs or model.specs]
 
@@ -132,9 +129,9 @@ def decided(
     return outcomes
 
 
-def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, report: Path | None) -> None:
+def _write_files(outcomes: "list[Outcome]", model: "Model", proof: Path | None, report: Path | None) -> None:
     from ltlcert.kernel.proof.file import dumps
-    from ltlcert.language.files import read_text, write_atomically
+    from ltlcert.language.files import write_atomically
 
     proofs = [outcome.proof for outcome in outcomes if outcome.proof]
     if proof and proofs:
@@ -146,8 +143,7 @@ def _write_files(outcomes: "list[Outcome]", model: Path, proof: Path | None, rep
     if report:
         from ltlcert.report.page import report_html
 
-        source = read_text(model).text if model.is_file() else None  # A pipe can't be read twice.
-        write_atomically(report, report_html(outcomes, model.name, source))
+        write_atomically(report, report_html(outcomes, Path(model.name).name, model.to_dyn()))
 
 
 def _cluster(address: str | None, timeout: float) -> "AbstractContextManager[Executor | None]":

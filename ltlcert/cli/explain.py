@@ -1,5 +1,7 @@
 """`ltlcert explain`."""
 
+from functools import partial
+
 from ltlcert.cli import parameters as p
 from ltlcert.cli.check import claims_from, decided
 from ltlcert.cli.console import guarded
@@ -30,10 +32,13 @@ def explain(
     the verdict, 2 bad input.
     """
     with guarded():
+        from ltlcert.language.dyn.reader import load
         from ltlcert.report.explain import explanation
         from ltlcert.search.options import options_from
 
         search = {"method": method, "prune": not no_prune, "solver": solver, "translator": translator}
         shape = {"template": template, "rule": rule, "degree": degree, "k": k, "gamma": gamma}
         options = options_from({"timeout": timeout, "jobs": jobs, "seed": seed, **search, **shape})
-        decided(claims_from(model, formula, spec, automaton, settings), options, None, explanation)
+        loaded = load(model, constants=p.constants_from(settings))
+        claims = claims_from(loaded, formula, spec, automaton)
+        decided(claims, options, None, partial(explanation, source=loaded.to_dyn()))

@@ -30,7 +30,7 @@ _FEW_TERMS = 12  # A longer row of a matrix is written as a vector, which is sho
 
 
 def as_condition(thing: LabelLike, model_or_names: Model | Iterable[Any]) -> Condition:
-    """A set, a sympy relation or a text, as a polynomial condition over a model's states or the named ones."""
+    """Anything that a label may be, as a polynomial condition over a model's states or the named ones."""
     model = model_or_names
     if not isinstance(model, Model):
         model = Script.over(names_of(model)).read("<model>", model_of)

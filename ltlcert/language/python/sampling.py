@@ -38,7 +38,7 @@ def sampled(system: Any, dt: Any) -> Sampled:
     else:
         (A, B), period, how = _held(A, B, float(dt)), dt, " with a zero-order hold"
     every = "" if period is None else f" (dt = {float(period):g}{how})"
-    remark = f"the system at its sampling instants{every}, with its matrices as floats give them"
+    remark = f"the system is checked at its sampling instants{every}, with its matrices as floats give them"
     return Sampled(A, B, C, D, remark)
 
 

@@ -1,4 +1,4 @@
-"""A model's text, written by a program. Errors in it are reported in the terms of what the program was given."""
+"""A model's text, written by a program. Its errors are told in the terms of what the program was given."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ class Script:
         return name
 
     def state(self, head: str, subject: str, given: object, written: Callable[[], str]) -> None:
-        """The statement `head` + `written()`, whose errors are those of the `subject` for which `given` stands."""
+        """The statement `head` + `written()`, whose errors are those of the `subject`, given as `given`."""
         self._subject = subject
         try:
             self._statement(head, written(), isinstance(given, str))

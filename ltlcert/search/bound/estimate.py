@@ -41,10 +41,10 @@ class Guess(NamedTuple):
 def estimate(family: Family, options: Options) -> Guess:
     """Bisect on a batch of runs, then seek worse and longer runs at the good end, until none is found.
 
-    If time runs out, or a value makes no sense in floats, the guess so far stands.
+    If time runs out, or floats fail, the guess so far stands.
     """
     guess = Guess(family.near((family.lo + family.hi) / 2, (family.hi - family.lo) / 8), 1)
-    with suppress(OutOfTime, OverflowError, InputError):
+    with suppress(OutOfTime, ArithmeticError, ValueError):
         for guess in _guesses(family, _Runs(family, options)):  # noqa: B007
             pass
     return guess

@@ -43,7 +43,7 @@ def imported_names(x):
 
 def runge_kutta(x):
     def field(x):
-        a, b, c = x
+        a, b, _ = x
         return np.array([b, -np.sin(a) - 0.1 * b, 1.0])
 
     k1 = field(x)

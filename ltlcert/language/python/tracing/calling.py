@@ -46,7 +46,7 @@ def compare(
     sizes: list[int],
     sides: Sequence[Side] = (),
 ) -> None:
-    """Refuse a function that differs from its trace at random points, within and around the variables' sides."""
+    """Refuse a function that differs from its trace at random points, in and around the sides."""
     points, compared = _points(sides or [(-1.0, 1.0)] * sum(sizes), sizes[0]), 0
     for point, ours in zip(points.T, evaluated(results, points).T):
         theirs = _in_floats(function, point, sizes)
