@@ -5,6 +5,7 @@ A fact is a polynomial q with q(a, g(a)) ≥ 0 on an interval. Its variable 0 is
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -77,16 +78,16 @@ def identity(node: Reading, nodes: Sequence[Reading]) -> Polynomial | None:
 @lru_cache(maxsize=4_096)
 def shown(function: Function, over: Interval, fact: Polynomial) -> bool:
     """True only if fact(a, g(a)) ≥ 0 for every a in `over`, which is halved until that is plain."""
-    stack = [over]
+    pending = deque([over])
     for _ in range(MOST_INTERVALS):
         tick()
-        side = stack.pop()
+        side = pending.popleft()
         values = enclosure(function, side, fact)
         if values is None or values.hi < 0:
             return False
         if values.lo < 0:
-            stack += [half for (half,) in halves((side,), 0)]
-        if not stack:
+            pending += [half for (half,) in halves((side,), 0)]
+        if not pending:
             return True
     return False
 
