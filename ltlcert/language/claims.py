@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from ltlcert.kernel import limits
@@ -21,7 +22,7 @@ from ltlcert.language.dyn.scope import Scope
 from ltlcert.language.dyn.tokens import is_name
 from ltlcert.language.files import as_text
 from ltlcert.language.ltl.reader import read_formula
-from ltlcert.language.model import Model
+from ltlcert.language.model import Model, model_of
 
 
 def claim_of(model: Model, text: str) -> Claim:
@@ -75,14 +76,22 @@ def automaton_claim(model: Model, bad: Automaton) -> Claim:
 
 def mismatch(claim: Claim, model: Model) -> str | None:
     """How the claim differs from one about `model`, if it does. Ranges are hints, and play no part."""
+    difference = _mismatch(claim, model)
+    if difference and not claim.system.nodes and model.meaning.scope.table.nodes:
+        # A piecewise polynomial model may also be written out in full, as it is in version 1 proofs.
+        with suppress(InputError):
+            return _mismatch(claim, model_of(model.meaning.source, in_full=True))
+    return difference
+
+
+def _mismatch(claim: Claim, model: Model) -> str | None:
     try:
         difference = _difference(claim, *with_labels(model, claim.labels))
-        if difference is None and claim.spec is not None:
-            if spec_claim(model, claim.spec).requirement != claim.requirement:
-                return f"the spec '{claim.spec}' has another formula"
+        if difference or claim.spec is None or spec_claim(model, claim.spec).requirement == claim.requirement:
+            return difference
     except InputError as error:
         return _difference(replace(claim, labels={}), model.system, {}) or error.cause
-    return difference
+    return f"the spec '{claim.spec}' has another formula"
 
 
 def _difference(claim: Claim, ours: System, labels: Mapping[str, Condition]) -> str | None:

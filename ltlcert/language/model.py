@@ -74,9 +74,9 @@ class Model:
     def relabel(self, labels: Mapping[str, LabelLike] | None = None, /, **more: LabelLike) -> Model:
         """A copy with these labels added or replaced.
 
-        Each is a `Box`, `Ball` or `Polytope`, a sympy relation, a function of the state, or a text in the model
-        language. A text may use the labels so far. A label that was defined from a replaced one keeps its old
-        meaning.
+        Each is a `Box`, `Ball` or `Polytope`, a sympy relation, a function of the state, or a text in the
+        model language. A text may use the labels so far. A label that was defined from a replaced one keeps
+        its old meaning.
         """
         given = {**(labels or {}), **more}
         if not given:
@@ -137,9 +137,9 @@ class Model:
         return f"<Model {self.name}: {'; '.join(listed)}>"
 
 
-def model_of(source: Span) -> Model:
+def model_of(source: Span, in_full: bool = False) -> Model:
     """The model in a text that has bare newlines and composed characters."""
-    meaning = meaning_of(source)
+    meaning = meaning_of(source, in_full)
     with placed(meaning.initial_place):
         system, _ = lowered(meaning, meaning.scope.table, {})
         initial_regions(system)

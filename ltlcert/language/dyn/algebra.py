@@ -91,7 +91,8 @@ def compare(table: Table, left: Term, relation: str, right: Term) -> Condition:
     """The condition for one of < <= > >= == !=."""
     if not table.compact:
         return expansion.comparison(left, relation, right)
-    excess, holds = _few(table, terms.difference(left, right), _FEW_ALTERNATIVES), _RELATIONS[relation]
+    excess = _few(table, _unrooted(table, terms.difference(left, right)), _FEW_ALTERNATIVES)
+    holds = _RELATIONS[relation]
     if (values := table.bounds(excess)) and (values.lo > 0 or values.hi < 0):
         return TRUE if holds(values.lo, 0) else FALSE
     if size(table, excess).degree > 0:
@@ -131,6 +132,8 @@ def flattened(table: Table, term: Term) -> Polynomial:
     """The term in one piece: min and max become relu nodes, and an `if` becomes an identity node."""
     if isinstance(term, Polynomial):
         return term
+    if term not in table.flat and (clipped := _as_saturation(table, term)):
+        table.flat[term] = clipped
     if term not in table.flat:
         operands = [] if isinstance(term, Cases) else [flattened(table, part) for part in term.operands]
         match term:
@@ -211,6 +214,35 @@ def _times(table: Table, a: Term, b: Term) -> Term:
         a = named(table, larger)
         b = a if other == larger else other
     return terms.product([a, b])
+
+
+def _as_saturation(table: Table, term: Term) -> Polynomial | None:
+    """One node for max(lo, min(hi, a)) or min(hi, max(lo, a)), if the term is that."""
+    ends = {}
+    for _ in range(2):
+        if not (isinstance(term, Extreme) and len(term.operands) == 2):
+            return None
+        ends[term.highest], term = terms.constant_value(term.operands[1]), term.operands[0]
+    lo, hi = ends.get(True), ends.get(False)
+    if lo is None or hi is None or lo >= hi:
+        return None
+    middle, radius = (hi + lo) / 2, (hi - lo) / 2
+    unit = terms.weighted_sum([(1 / radius, term), (-middle / radius, Polynomial.constant(1))])
+    return table.node(Function("saturate"), written(table, unit)) * radius + middle
+
+
+def _unrooted(table: Table, excess: Term) -> Term:
+    """A term of the same sign: a − c² for √a − c with a constant c ≥ 0. So `norm(x) <= 1` is a ball."""
+    if not isinstance(excess, Polynomial):
+        return excess
+    for v in excess.variables:
+        if v in table.radicands and (weight := excess.terms.get((v,))):
+            level = Polynomial.variable(v) - excess * (1 / weight)
+            if (values := table.bounds(level)) and values.lo >= 0:
+                return terms.weighted_sum(
+                    [(weight, table.radicands[v]), (-weight, budget.multiply(level, level))]
+                )
+    return excess
 
 
 def _best(table: Table, options: Sequence[Polynomial], sign: fmpq) -> Polynomial:

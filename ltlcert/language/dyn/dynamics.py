@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from ltlcert.kernel.arithmetic.conditions import Condition
 from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.piecewise import Expression
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
@@ -18,6 +19,7 @@ from ltlcert.language.dyn.evaluation import Evaluation
 from ltlcert.language.dyn.finite import Word
 from ltlcert.language.dyn.nodes import Table
 from ltlcert.language.dyn.outline import Equation, no_update
+from ltlcert.language.dyn.sharing import with_shared_nodes
 from ltlcert.language.dyn.syntax import span_of
 from ltlcert.language.dyn.terms import Term
 from ltlcert.language.dyn.variables import Scalar
@@ -30,7 +32,7 @@ _LINEAR_SYSTEM_TERMS = 48
 
 
 class Method(NamedTuple):
-    """A Runge-Kutta method whose stage i + 1 is at x + h·advances[i]·kᵢ, and whose step is x + h·Σ weights[i]·kᵢ."""
+    """A Runge-Kutta method. Stage i + 1 is at x + h·advances[i]·kᵢ, and the step is x + h·Σ weights[i]·kᵢ."""
 
     title: str
     advances: tuple[fmpq, ...]
@@ -52,11 +54,11 @@ class Dynamics(NamedTuple):
 _Slots = list[tuple[Equation, list[Scalar]]]
 
 
-def dynamics(model: Evaluation) -> Dynamics:
+def dynamics(model: Evaluation, in_full: bool) -> Dynamics:
     """The updates. Each state's next value enters the scope as `x'`."""
     parts, table = model.parts, model.table
     for equation in parts.equations:
-        model.prepare(equation.index, equation.body)
+        model.prepare(equation.position, equation.body)
     slots = _slots(model)
     following: dict[int, Any] = {
         entry.number: Polynomial.variable(entry.number) for entry in model.scalars if entry.keyword == "param"
@@ -73,6 +75,9 @@ def dynamics(model: Evaluation) -> Dynamics:
             values, need = _right_side(model.elaborator, equation, entries)
             following |= {entry.number: value for entry, value in zip(entries, values)}
             needs[equation.name].append(need)
+    if not in_full:
+        table.origin = ("", 0)
+        following = with_shared_nodes(table, following)
     updates: dict[int, Expression] = dict(following)
     for equation, entries in slots:
         model.elaborator.point_at(equation.body)
@@ -103,10 +108,10 @@ def _slots(model: Evaluation) -> _Slots:
     given: dict[int, Equation] = {}
     for equation in model.parts.equations:
         entries, place = model.entries[equation.name], span_of(source, equation.target)
-        if equation.index is not None:
+        if equation.position is not None:
             if model.parts.variables[equation.name].size is None:
                 raise InputError(f"'{equation.name}' takes no index here: it is not a vector", place)
-            entries = [entries[model.elaborator.position(equation.index, equation.name, len(entries))]]
+            entries = [entries[model.elaborator.position(equation.position, equation.name, len(entries))]]
         for entry in entries:
             if (first := given.setdefault(entry.number, equation)) is not equation:
                 hint = "give each state one update or one der; use if C then A else B for cases"
@@ -128,10 +133,10 @@ def _right_side(elaborator: Elaborator, equation: Equation, entries: list[Scalar
         cause = f"the next value of '{equation.name}' must be one of {', '.join(words[:12])}"
         raise elaborator.error(cause, equation.body)
     if len(values) != len(entries) or len(arrays.shape(value)) > 1:
-        wanted = () if equation.index is not None else arrays.shape(elaborator.scope.values[equation.name])
+        wanted = () if equation.position is not None else arrays.shape(elaborator.scope.values[equation.name])
         target, found = span_of(elaborator.source, equation.target).content, arrays.shape(value)
-        cause = f"the shapes don't fit: {target} is {arrays.described(wanted)}, and this is {arrays.described(found)}"
-        raise elaborator.error(cause, equation.body)
+        cause = f"{target} is {arrays.described(wanted)}, and this is {arrays.described(found)}"
+        raise elaborator.error(f"the shapes don't fit: {cause}", equation.body)
     return values, need
 
 
@@ -165,7 +170,7 @@ def _next_mode(table: Table, entry: Scalar, value: Term | Word) -> Term | Word:
     return Word(names, result) if isinstance(value, Word) else result
 
 
-def _between(table: Table, term: Term, lo: fmpq, hi: fmpq) -> Any:
+def _between(table: Table, term: Term, lo: fmpq, hi: fmpq) -> Condition:
     sides = ((">=", lo), ("<=", hi))
     return budget.joined(
         True, (algebra.compare(table, term, r, Polynomial.constant(end)) for r, end in sides)
@@ -229,12 +234,11 @@ def _scheme(model: Evaluation) -> tuple[Method, Term, str]:
     if isinstance(step, tuple) or not ((values := model.table.bounds(step)) and values.lo > 0):
         raise model.elaborator.error("the time step must be a positive number", size)
     shown = number_text(values.lo, None if values.lo == values.hi else 6)
-    remark = f"the verdict is about the {method.title} discretisation with time step {shown}, not the differential equations"
-    return method, step, remark
+    return method, step, f"the verdict is about the {method.title} discretisation with time step {shown}"
 
 
 def _moving(model: Evaluation, equations: Iterable[Equation]) -> list[str]:
-    """The definitions that a stage evaluates afresh, in order: those that reach a `der` state past no `hold`."""
+    """The definitions that each stage evaluates, in order: those that reach a `der` state past no `hold`."""
     parts, changed = model.parts, {equation.name for equation in equations}
     stack, used = parts.used_in(*(equation.body for equation in equations)), set()
     while stack:

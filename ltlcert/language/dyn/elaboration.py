@@ -53,7 +53,7 @@ def compact_if_large(table: Table, work: Callable[[], T]) -> T:
 
 
 def read_condition(source: Span, scope: Scope, line: int = 0) -> tuple[Condition, int]:
-    """The condition that a text stands for, and its need. Its nodes join the scope's table, with this line."""
+    """The text's condition and its need. Its nodes join the scope's table, as being on this line."""
     root = parse_expression(source)
     resolve(root, scope.words, scope.declared)
     with budget.allowance():

@@ -66,11 +66,15 @@ def power(table: Table, base: Term, exponent: Term) -> Term:
         raise LimitError(f"the degree of this is above the limit of {limits.DEGREE}")
     if value.q == 1 and value >= 0:
         return algebra.raise_to(table, base, int(value.p))
-    return apply(Function("power", value), table, base)
+    return sqrt(table, base) if value == _HALF else apply(Function("power", value), table, base)
 
 
 def sqrt(table: Table, term: Term) -> Term:
-    return apply(Function("power", _HALF), table, term)
+    root = apply(Function("power", _HALF), table, term)
+    if isinstance(root, Polynomial) and not table.bounds(root):
+        table.radicands[root.variables[0]] = term
+        table.nonnegative.add(root)
+    return root
 
 
 def _exactly(function: Function, over: Interval | None) -> fmpq | None:

@@ -89,7 +89,8 @@ def _plan(table: Table, readers: Iterable[Expression | Condition], guards: Mappi
     copy that nothing reads is evaluated under the guard.
     """
     guards = {v: guard for v, guard in guards.items() if v not in table.total}
-    roots, copies = [*variables_in(*readers), *guards], []
+    roots = [*variables_in(*readers), *guards]
+    copies: list[Node] = []
     while True:
         found: _Plan = {}
         reads: dict[int, list[int]] = {}

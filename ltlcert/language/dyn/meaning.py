@@ -43,12 +43,13 @@ class Meaning:
     specs: Mapping[str, Span]
 
 
-def meaning_of(source: Span) -> Meaning:
+def meaning_of(source: Span, in_full: bool = False) -> Meaning:
+    """`in_full` keeps as pieces the min, max and abs that many updates read. It is the same model."""
     parts = outline(source)
     with budget.allowance():
         model = Evaluation(parts)
         place = span_of(source, parts.initial[0]) if parts.initial else next(iter(parts.declared.values()))
-        steps = dynamics(model)
+        steps = dynamics(model, in_full)
         with placed(place):
             initial = _initial(model, _ranges(model))
         model.evaluate(parts.definitions)

@@ -78,7 +78,7 @@ class Needs:
 
 
 def _with_path(paths: list[_Path], new: _Path) -> list[_Path]:
-    """The disjunction with one more conjunction. P or (P and Q) is P, and so is (P and Q) or (P and not Q)."""
+    """With one more alternative. P or (P and Q) is P, and so is (P and Q) or (P and not Q)."""
     budget.spend(1 + len(new) * len(paths))
     for path in paths:
         shared = tuple(test for test in path if test in new)

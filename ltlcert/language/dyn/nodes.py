@@ -34,7 +34,7 @@ _PARTIAL = ("require", "tan", "asin", "acos", "log", "power")
 
 
 class Size(NamedTuple):
-    """Bounds on a term once it is written out. `switches` has the pieces of each outermost if, min and max."""
+    """Bounds on a term written out. `switches` has the pieces of each outermost if, min and max."""
 
     terms: int
     degree: int
@@ -63,6 +63,8 @@ class Table:
     """The needs that it has made."""
     sizes: dict[Term, Size] = field(default_factory=dict)
     flat: dict[Term, Polynomial] = field(default_factory=dict)
+    radicands: dict[int, Term] = field(default_factory=dict)
+    """What each square root that is no constant is the root of."""
     nonnegative: set[Term] = field(default_factory=set)
     """Terms that were built from squares and absolute values, which multiplying out may have hidden."""
 
@@ -77,6 +79,7 @@ class Table:
             pending=[],
             sizes=dict(self.sizes),
             flat=dict(self.flat),
+            radicands=dict(self.radicands),
             nonnegative=set(self.nonnegative),
         )
 
@@ -127,7 +130,7 @@ def _is_partial(function: Function) -> bool:
 
 
 def domain(function: Function, a: Expression) -> Condition:
-    """Where a partial function is defined at a. The poles of tan are no polynomial condition, and are kept."""
+    """Where a partial function is defined at a. No polynomial can leave out the poles of tan."""
     if isinstance(a, Choice):
         return budget.either(a.test, domain(function, a.then), domain(function, a.otherwise))
     if function.name in ("asin", "acos"):

@@ -37,7 +37,7 @@ class Equation(NamedTuple):
     """`x[i]' = body`, or `der(x[i]) = body`."""
 
     name: str
-    index: Node | None
+    position: Node | None
     body: Node
     is_derivative: bool
     target: Tree
@@ -210,7 +210,7 @@ def _resolve(parts: Outline) -> None:
         roots += [variable.size, None if name in parts.words else variable.bounds]
     roots += [definition.body for definition in parts.definitions.values()]
     for equation in parts.equations:
-        roots += [equation.index, equation.body]
+        roots += [equation.position, equation.body]
         if words := parts.words.get(equation.name):
             _mark_next_values(parts, equation.body, words)
     for root in roots:

@@ -35,7 +35,7 @@ def is_sympy(thing: object) -> bool:
 
 
 def sympy_source(root: Any, script: Script) -> str:
-    """An expression or a condition as text. Symbols are matched by name, and shared subtrees become `let`s."""
+    """An expression or a condition as text. Symbols are matched by name. Shared subtrees become `let`s."""
     order, uses = _bottom_up(root)
     texts: dict[int, str] = {}
     depths: dict[int, int] = {}
