@@ -29,7 +29,9 @@ class Hints:
     limit: Box | None = None
     """Where the runs end up."""
     far: Sequence[float] | None = None
-    """A state beyond this may be on its way to infinity."""
+    """If runs may diverge: each state's usual size."""
+    time_constant: int = 0
+    """The steps in which nearby runs come e times nearer, once they have settled."""
 
     def is_blurred(self, enclosure: Enclosure) -> bool:
         sides = zip(enclosure.region.box, self.widths)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from flint import fmpq
 
 from ltlcert.geometry.rounding import from_float, shortest_between
-from ltlcert.kernel.arithmetic.interval import Box, Interval, closure, hull, inside
+from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, inside
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import Undefined
@@ -17,9 +19,12 @@ from ltlcert.kernel.rules.enclosure import Enclosure
 from ltlcert.kernel.rules.lead import Loop
 from ltlcert.kernel.rules.replay import Part, Replay
 from ltlcert.search.enclose.hints import Costs, Hints
-from ltlcert.search.enclose.widening import bounded_part, grow, stretch
+from ltlcert.search.enclose.widening import bounded_part, grow
 
 _SHORT = 8  # Boxes wrap too much to return after more steps than this.
+_GROWTHS = 24  # Enough for a face that misses by a billionth of a width to reach infinity.
+_FAR = 4  # A face that has moved by this many widths is not going to stop.
+_TURN = 5  # A box is back inside itself within this many time constants, even if its corners swing out.
 _LEAST_TURN = 24  # Steps that a zonotope is given to return, however short the lead-in was.
 _TRIES = 4  # Each costs about as much as the lead-in did.
 _ROOM = fmpq(1, 8)  # By which a box is widened, so that other parts fit into it too.
@@ -27,32 +32,35 @@ _DELAYS = 3  # The longest delay, in lengths of the lead-in.
 
 
 def short_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generator[float, None, Loop | None]:
-    """A box that holds its own image after one period, such as a monotone system has."""
-    period, bits, turns = hints.period, part.enclosure.bits, 0
+    """A box that holds its own image after a few steps, as in a system that is monotone or diverges."""
+    start, turns = Enclosure(Region(part.enclosure.region.box), 0, part.enclosure.bits), 0
 
-    def image(box: Box) -> Box | None:
+    def image(period: int, box: Box) -> Box | None:
         nonlocal turns
-        turns += 1
+        turns += period
         try:
-            tube = list(islice(replay.tube(Enclosure(Region(box), 0, bits), part.step), period + 1))
+            tube = list(islice(replay.tube(replace(start, region=Region(box)), part.step), period + 1))
         except (Undefined, LimitError):
             return None
-        fine = not hints.is_blurred(tube[-1][0]) and replay.settles(part.states, [t[1] for t in tube[:-1]])
-        return tube[-1][0].region.box if fine else None
+        return tube[-1][0].region.box if replay.settles(part.states, [t[1] for t in tube[:-1]]) else None
 
-    box = (
-        grow(part.enclosure.region.box, image, hints.landmarks, tries=24, pace=3)
-        if period <= _SHORT
-        else None
-    )
-    yield turns * (period * costs.of_step(Enclosure(part.enclosure.region)) + 1e-4)
-    return None if box is None else Loop(box, period)
+    far, box = [from_float(_FAR * width) for width in hints.far or hints.widths], None
+    for period in (hints.period, 2 * hints.period) if hints.far else (hints.period,):
+        if period <= _SHORT and (
+            box := grow(start.region.box, partial(image, period), hints.landmarks, _GROWTHS, 3, far)
+        ):
+            break
+    yield turns * (costs.of_step(start) + 1e-4)
+    if box is None:
+        return None
+    sides, faces = bounded_part(box)
+    return Loop(sides, period, endless=faces)
 
 
 def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generator[float, None, Loop | None]:
     """A box whose zonotopes shrink back into it. A rotating set does so only after many steps."""
     start, period = part.enclosure, hints.period
-    longest = period * -(-max(_LEAST_TURN, part.step) // period)
+    longest = period * -(-max(_LEAST_TURN, part.step, _TURN * hints.time_constant) // period)
     box = _widened(start.region.box, hull([start.region.box, hints.limit or start.region.box]), replay)
     excess = float("inf")
     for _ in range(_TRIES):
@@ -84,32 +92,6 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
         if excess > max(1.0, 0.8 * before):
             return None
         box = _widened(box, hull([box, end]), replay, only_moved=True)
-    return None
-
-
-def escape(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generator[float, None, Loop | None]:
-    """A box with infinite sides, if the part has gone far and one is found."""
-    box, bits = part.enclosure.region.box, part.enclosure.bits
-    if hints.far is None or all(
-        max(-side.lo, side.hi) <= from_float(far) for side, far in zip(box, hints.far)
-    ):
-        return None
-    inputs = len(replay.run.loop) if replay.run else 1
-    for turn in (inputs, 2 * inputs) if inputs <= _SHORT else ():
-        unbounded = closure(box)
-        for attempt in range(8):
-            try:
-                tube = list(islice(replay.tube(Enclosure(Region(unbounded), 0, bits), part.step), turn + 1))
-            except (Undefined, LimitError):
-                break
-            yield 6 * turn * costs.of_step(Enclosure(part.enclosure.region))
-            if not replay.settles(part.states, [letter for _, letter in tube[:-1]]):
-                break
-            end = tube[-1][0].region.box
-            if inside(end, unbounded):
-                sides, faces = bounded_part(unbounded)
-                return Loop(sides, turn, endless=faces)
-            unbounded = stretch(unbounded, end, give_up=attempt >= 4)
     return None
 
 

@@ -23,7 +23,7 @@ from ltlcert.kernel.rules.lead import Lead, Leg, Loop
 from ltlcert.kernel.rules.letters import letter_of
 from ltlcert.kernel.rules.replay import Part, Replay, cut
 from ltlcert.search.enclose.hints import Costs, Hints
-from ltlcert.search.enclose.loops import escape, long_loop, short_loop
+from ltlcert.search.enclose.loops import long_loop, short_loop
 
 Legs = Generator[float, None, list[Leg] | None]
 
@@ -149,8 +149,9 @@ class Planner:
         return self.replay.settles(states, [Cube(0, 0)])
 
     def _seeking_loop(self, part: Part) -> Generator[float, None, bool]:
-        for seek in (short_loop, long_loop if part.enclosure.generators and part.step else None, escape):
-            if seek and (loop := (yield from seek(self.replay, part, self.hints, self._costs))):
+        ripe = part.enclosure.generators and part.step > self.hints.time_constant
+        for seek in (short_loop, long_loop) if ripe else (short_loop,):
+            if loop := (yield from seek(self.replay, part, self.hints, self._costs)):
                 self._loops.append(loop)
                 self._closing_step = part.step
                 return True

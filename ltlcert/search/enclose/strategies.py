@@ -61,8 +61,7 @@ def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
 def confirming(task: Task, settings: Lead, horizon: int, period: int) -> Strategy:
     """Follow the task's one run. Where its enclosures blur, start again with more bits."""
     scale = [float(width) for width in task.simulator.scale]
-    far = [2 * width for width in scale]
-    hints = Hints(horizon, period, scale, task.landmarks, blur=1e3 if period else 2.0**900, far=far)
+    hints = Hints(horizon, period, scale, task.landmarks, blur=1e3 if period else 2.0**900, far=scale)
     if period and not settings.generators:
         hints = replace(hints, blur=1.0)
     planner = Planner(task.replay, hints, settings)
@@ -84,7 +83,8 @@ def _hints(task: Task) -> Hints:
         landmarks=task.landmarks,
         blur=_DIVERGING_BLUR if behaviour.diverges else 2.0,
         limit=behaviour.box(behaviour.horizon) if behaviour.period == 1 else None,
-        far=[2 * float(scale) for scale in task.simulator.scale],
+        far=[float(scale) for scale in task.simulator.scale] if behaviour.diverges else None,
+        time_constant=min(horizon // 8, int(1 / behaviour.rates[0])),
     )
 
 

@@ -14,28 +14,41 @@ from ltlcert.kernel.arithmetic.polynomial import ZERO
 
 Landmarks = Sequence[Sequence[fmpq]]
 
+_FIRST_BOLDNESS = fmpq(1, 4)  # A face that fails moves past the image by this share of its miss.
+
 
 def grow(
-    box: Box, image: Callable[[Box], Box | None], landmarks: Landmarks, tries: int, pace: int = 2
+    box: Box,
+    image: Callable[[Box], Box | None],
+    landmarks: Landmarks,
+    tries: int,
+    pace: int = 2,
+    far: Sequence[fmpq] | None = None,
 ) -> Box | None:
     """A box around `box` that holds its `image`, or None. `image` returns None to give up.
 
     A face that fails moves past the image, `pace` times further each time that it fails, and pauses at
-    each landmark on its way.
+    each landmark on its way. One that has moved by more than its state's `far` goes to infinity.
     """
-    boldness = [[fmpq(1, 4), fmpq(1, 4)] for _ in box]
+    first, boldness = box, [[_FIRST_BOLDNESS, _FIRST_BOLDNESS] for _ in box]
     for _ in range(tries):
         needed = image(box)
         if needed is None or inside(needed, box):
             return needed and box
         sides = []
-        for side, need, marks, bold in zip(box, needed, landmarks, boldness):
+        for v, (side, need, marks, bold) in enumerate(zip(box, needed, landmarks, boldness)):
             lo, hi, lo_open, hi_open = side
             if need.hi > hi or (need.hi == hi and hi_open and not need.hi_open):
-                hi, hi_open = _beyond(hi, need.hi, need.hi_open, marks, bold[1])
+                gone = far is not None and need.hi > first[v].hi + far[v]
+                hi, hi_open = (
+                    (INFINITY, False) if gone else _beyond(hi, need.hi, need.hi_open, marks, bold[1])
+                )
                 bold[1] *= pace
             if need.lo < lo or (need.lo == lo and lo_open and not need.lo_open):
-                lo, lo_open = _beyond(-lo, -need.lo, need.lo_open, [-mark for mark in marks], bold[0])
+                gone, mirrored = far is not None and need.lo < first[v].lo - far[v], [-mark for mark in marks]
+                lo, lo_open = (
+                    (INFINITY, False) if gone else _beyond(-lo, -need.lo, need.lo_open, mirrored, bold[0])
+                )
                 lo = -lo
                 bold[0] *= pace
             sides.append(Interval(lo, hi, lo_open, hi_open))
@@ -43,25 +56,16 @@ def grow(
     return None
 
 
-def stretch(box: Box, needed: Box, give_up: bool) -> Box:
-    """Move each face that fails well past what is needed, or with `give_up` to infinity."""
-
-    def moved(face: fmpq, need: fmpq) -> fmpq:
-        if need <= face:
-            return face
-        return INFINITY if give_up or need == INFINITY else _beyond(face, need, False, [ZERO], fmpq(8))[0]
-
-    return tuple(
-        Interval(-moved(-side.lo, -need.lo), moved(side.hi, need.hi)) for side, need in zip(box, needed)
-    )
-
-
 def bounded_part(box: Box) -> tuple[Box, tuple[Face, ...]]:
     """A bounded box and the faces of it to move out, which give `box`."""
     sides, faces = [], []
     for axis, side in enumerate(box):
         ends = [end for end in side[:2] if abs(end) != INFINITY] or [ZERO]
-        sides.append(Interval(ends[0], ends[-1]))
+        sides.append(
+            side
+            if side.bounded
+            else Interval(ends[0] - (side.lo == -INFINITY), ends[-1] + (side.hi == INFINITY), *side[2:])
+        )
         faces += [
             Face(axis, upper) for upper in (False, True) if abs(side.hi if upper else side.lo) == INFINITY
         ]
