@@ -16,6 +16,7 @@ from ltlcert.kernel.proof.checker import Findings, Rejected, check_proof
 from ltlcert.kernel.proof.data import Claim, Proof, Stage, Verdict
 from ltlcert.kernel.rules.cone import without
 from ltlcert.kernel.rules.replay import Replay
+from ltlcert.search.assumption import review_assumption
 from ltlcert.search.certify.solving import require_solver
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options
@@ -30,7 +31,6 @@ from ltlcert.translation.translate import resolve_translator, translate
 
 _SOLVER_NOTICE = 0.08  # Estimated seconds before its first use at which a worker starts to import the solver.
 _AFTER_BREAKDOWN = 2.0  # Estimated seconds to go on looking for a violation once a run is undefined.
-_AFTER_DIVERGENCE = 4.0  # Estimated seconds to go on past `conditional` when runs were seen to diverge.
 
 
 def decide(claim: Claim, options: Options, progress: Callable[[str], None] | None = None) -> Outcome:
@@ -48,9 +48,8 @@ def decide(claim: Claim, options: Options, progress: Callable[[str], None] | Non
             _search(Task(argued, replay, options, pool, outcome.journal), outcome)
     except OutOfTime:
         outcome.timed_out = True
-    if outcome.verdict is Verdict.CONDITIONAL and (outcome.journal.suspect or outcome.journal.undefined):
-        outcome.proof = outcome.findings = None  # A run that looks bad matters more than an assumption.
     with outcome.journal.stage("warnings"):
+        review_assumption(outcome)
         add_warnings(outcome)
     outcome.journal.progress, outcome.seconds = None, time.perf_counter() - started
     return outcome
@@ -69,8 +68,6 @@ def _search(task: Task, outcome: Outcome) -> None:
         elif task.journal.undefined:
             if event > defined_until + _AFTER_BREAKDOWN:
                 return
-        elif outcome.proof and event > _AFTER_DIVERGENCE and task.behaviour.diverges:
-            return
         else:
             defined_until = event
             if task.options.certifies and event > solver_likely:

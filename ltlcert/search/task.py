@@ -114,7 +114,7 @@ class Task:
         arguments = [
             p for node in self.system.nodes for p in parts(node.argument) if isinstance(p, Polynomial)
         ]
-        terms = 4e-5 * len(arguments) + sum(
+        terms = 8e-5 * len(arguments) + sum(
             len(p.terms) * (1.5e-6 if p.degree <= 1 else 4e-6 * p.degree)
             for p in (*self.system.polynomials, *arguments)
         )

@@ -13,6 +13,7 @@ from ltlcert.kernel.arithmetic.interval import Box, Interval
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton, accepts_lasso
 from ltlcert.kernel.claim.formula import Formula, premises
+from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.proof.data import Claim, Verdict
@@ -21,9 +22,9 @@ from ltlcert.search.outcome import Outcome
 from ltlcert.translation.semantics import truth_on_lasso
 
 _EVERYWHERE = Interval(fmpq(-(10**30)), fmpq(10**30))
-_BATCHES = ((32, 64), (128, 256), (8, 4096))
-_SECONDS = 2.0
-_MOST_CASES = 200
+_BATCHES = ((32, 64), (128, 256), (8, 4096))  # Runs and steps. Most premises are met in the first.
+_SECONDS = 2.0  # A warning is not worth a longer wait.
+_MOST_CASES = 200  # A label with more is hardly constant by mistake.
 
 
 def add_warnings(outcome: Outcome) -> None:
@@ -32,8 +33,6 @@ def add_warnings(outcome: Outcome) -> None:
         if outcome.automaton is not None:
             outcome.warnings += tuple(_no_bad_word(claim, outcome.automaton))
         outcome.warnings += tuple(_constant_labels(claim))
-        if outcome.verdict is Verdict.CONDITIONAL and outcome.stage:
-            outcome.escape = _first_escape(claim, outcome.stage.box, seed)
         if outcome.verdict in (Verdict.HOLDS, Verdict.CONDITIONAL) and not isinstance(
             claim.requirement, Automaton
         ):
@@ -54,17 +53,22 @@ def _no_bad_word(claim: Claim, bad: Automaton) -> Iterator[str]:
 
 
 def _constant_labels(claim: Claim) -> Iterator[str]:
-    everywhere = (_EVERYWHERE,) * claim.system.dimension
-    ranges = tuple(hint or _EVERYWHERE for hint in claim.system.ranges)
+    system = claim.system
+    everywhere = (_EVERYWHERE,) * system.dimension
+    ranges = tuple(hint or _EVERYWHERE for hint in system.ranges)
     for name, label in claim.labels.items():
         for box, where in ((everywhere, ""), (ranges, " within the ranges")):
-            if (truth := _constant_on(label, box)) is not None:
+            if (truth := _constant_on(system, label, box)) is not None:
                 yield f"the label `{name}` is {'true everywhere' if truth else 'empty'}{where}"
                 break
 
 
-def _constant_on(label: Condition, box: Box) -> bool | None:
-    truths = [truth for _, truth in islice(Region(box).cases(label), _MOST_CASES)]
+def _constant_on(system: System, label: Condition, box: Box) -> bool | None:
+    try:
+        lifted = system.lift(Region(box), system.input_box, system.nodes_read([label]))
+    except Undefined:
+        return None
+    truths = [truth for _, truth in islice(lifted.cases(label), _MOST_CASES)] if lifted else []
     return truths[0] if len(set(truths)) == 1 and len(truths) < _MOST_CASES else None
 
 
@@ -78,7 +82,7 @@ def _unmet(claim: Claim, waiting: list[Formula], seed: int) -> list[Formula]:
     from ltlcert.search.simulate.runs import Simulator
 
     simulator, names = Simulator(claim.system), list(claim.labels)
-    gauge = Gauge(list(claim.labels.values()), simulator.scale)
+    gauge = Gauge(list(claim.labels.values()), simulator.scale, claim.system)
     for count, steps in _BATCHES:
         samples = simulator.samples(count, steps, seed)
         if not samples:
@@ -93,18 +97,3 @@ def _unmet(claim: Claim, waiting: list[Formula], seed: int) -> list[Formula]:
             if not waiting:
                 return []
     return waiting
-
-
-def _first_escape(claim: Claim, box: Box, seed: int) -> tuple[int, int, float] | None:
-    import numpy as np
-
-    from ltlcert.search.simulate.runs import Simulator
-
-    simulator = Simulator(claim.system)
-    lows, highs = np.array([[[float(side.lo)], [float(side.hi)]] for side in box]).transpose(1, 0, 2)
-    for count, steps in _BATCHES:
-        if samples := simulator.samples(count, steps, seed):
-            states = simulator.trace(samples, steps)
-            for step, axis, run in np.argwhere((states < lows) | (states > highs))[:1]:
-                return int(step), int(axis), float(states[step, axis, run])
-    return None

@@ -7,8 +7,10 @@ early if nothing else is left. Strategies are imported when they start, so an ea
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
+from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.proof.data import Invariant, Lead
 from ltlcert.kernel.rules.affine import is_affine
 from ltlcert.kernel.rules.product import EXIT, Start
@@ -161,7 +163,7 @@ def _working(origin: Origin, bet: boxes.Bet, invariants: tuple[Invariant, ...] |
     known = origin.task.equations if invariants is None else invariants
     working = WorkingBox(origin, bet.box, known, bet.assumed, bet.endless)
     if invariants is None and not bet.endless and working.product.targets():
-        with failing_alone("the search for exact invariants", origin.task.journal):
+        with failing_alone("the search for exact invariants", origin.task.journal), suppress(Undefined):
             if facts := _exact_invariants(working):
                 working = WorkingBox(origin, bet.box, known + facts, bet.assumed)
     yield from working.conclusions()
