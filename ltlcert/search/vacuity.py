@@ -32,7 +32,8 @@ def add_warnings(outcome: Outcome) -> None:
     with contextlib.suppress(OutOfTime, OverflowError, LimitError), time_limit(_SECONDS):
         if outcome.automaton is not None:
             outcome.warnings += tuple(_no_bad_word(claim, outcome.automaton))
-        outcome.warnings += tuple(_constant_labels(claim))
+        if not outcome.undefined:
+            outcome.warnings += tuple(_constant_labels(claim))
         if outcome.verdict in (Verdict.HOLDS, Verdict.CONDITIONAL) and not isinstance(
             claim.requirement, Automaton
         ):

@@ -7,9 +7,7 @@ The automaton accepts none of them once no `cycles` and no `terminals` are left.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
-
-import networkx as nx
+from typing import TYPE_CHECKING, NamedTuple
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.region import Region
@@ -17,6 +15,9 @@ from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.rules.abstraction import Abstraction
+
+if TYPE_CHECKING:  # Importing it takes as long as an easy check, so each method does that for itself.
+    import networkx as nx
 
 Node = tuple[int, int]
 """An automaton state and a cell."""
@@ -52,6 +53,8 @@ class Product:
         prune: bool,
         contained: bool,
     ) -> None:
+        import networkx as nx
+
         self.abstraction, self.automaton, self.prune = abstraction, automaton, prune
         self.graph = nx.DiGraph()
         self.edge_count = 0
@@ -82,6 +85,8 @@ class Product:
 
     def ancestors(self, nodes: Iterable[Node]) -> set[Node]:
         """The nodes, and all that can reach one."""
+        import networkx as nx
+
         return {
             node for layer in nx.bfs_layers(self.graph.reverse(copy=False), list(nodes)) for node in layer
         }
@@ -92,6 +97,8 @@ class Product:
 
     def discharge(self, target: int, never_entered: bool) -> None:
         """Record that no run enters the target's nodes infinitely often, or that none enters them at all."""
+        import networkx as nx
+
         goal = self.goal(target)
         if never_entered:
             self.graph.remove_edges_from(list(self.graph.in_edges(goal)))
@@ -146,6 +153,8 @@ class Product:
 
     def _accepting_cycles(self, graph: nx.DiGraph) -> list[set[Node]]:
         """The strongly connected components in which a run might stay for ever and be accepted."""
+        import networkx as nx
+
         cycles, graphs = [], [(graph, 0)]
         while graphs:
             graph, spent = graphs.pop()
@@ -180,6 +189,8 @@ class Product:
 
     def _induced(self, nodes: set[Node], spent: int = 0) -> nx.DiGraph:
         """The edges among the nodes, by moves that are not spent. networkx's views are slower than a copy."""
+        import networkx as nx
+
         graph = nx.DiGraph()
         for node in nodes:
             heads = [head for head in self.graph.successors(node) if head in nodes]
