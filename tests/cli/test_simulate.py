@@ -90,3 +90,34 @@ def test_bad_input_writes_nothing(run, tmp_path, arguments, message):
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["model.dyn"]
+
+
+def test_vectors_modes_and_constants_can_be_given(run):
+    model = """
+    const c = 1
+    state x[2]
+    mode m in {up, down}
+    input job in {send, drop}
+    init x in [0, 9]
+    x' = x + (if m == up then c else -c)
+    m' = if job == drop then down else m
+    """
+    result = run(
+        "--from", "x=[1, 2], m=up", "--input", "job=drop", "--set", "c=3", "--steps", "1", model=model
+    )
+    assert table(result) == [
+        ["step", "x[0]", "x[1]", "m", "job", "labels"],
+        ["0", "1", "2", "up", "drop", "-"],
+        ["1", "4", "5", "down", "drop", "-"],
+    ]
+
+
+def test_an_undefined_step_ends_the_table_with_a_note(run):
+    result = run(model="state x\ninit x == 1\nx' = 1/x - 1")
+    assert len(table(result)) == 1 + 2
+    assert "at step 1, 1/x on line 3 is undefined (a division by zero)" in result.stderr
+
+
+def test_a_malformed_spec_is_refused(run):
+    result = run(model=MODEL + "spec s = G (low &")
+    assert (result.exit_code, result.stdout) == (2, "")

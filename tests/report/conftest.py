@@ -10,6 +10,7 @@ from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.claim.formula import negate
 from ltlcert.kernel.proof.checker import check_proof
 from ltlcert.kernel.proof.data import Lead, Proof, Run, Stage, Verdict
+from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.lead import Leg, Loop
 from ltlcert.language.claims import automaton_claim, claim_of
 from ltlcert.language.dyn.reader import loads
@@ -41,6 +42,22 @@ RING = "".join(
     f"state x{i} in [0, 10]\ninit x{i} in [2, 8]\nx{i}' = 0.7*x{i} + 0.2*x{(i + 1) % 100} + 0.3\n"
     for i in range(100)
 )
+HEATER = """
+state t in [10, 30]
+state clock
+mode m in {idle, heat}
+input door in {shut, open}
+param gain in [1, 1.2]
+init t in [18, 19] and clock == 0 and m == idle
+der(t) = -0.2*(t - 15) + (if m == heat then 3*gain else 0) - (if door == open then 0.1*sin(t) else 0)
+discretize euler 0.5
+clock' = clock + 1
+m' = if t < 19 then heat else if t > 21 then idle else m
+label heating = m == heat
+label draught = door == open
+"""
+TANK = "state h in [0, 1]\ninit h == 1\nh' = h - 0.6*sqrt(h)"
+FILTER = "state x[2]\ninput w in [-1, 1]\ninit x in [0, 1]\nx' = [[0.5, 0.25], [0, 0.5]]*x + [0, w]"
 SOS = {"method": "sos", "prune": False}
 
 
@@ -92,6 +109,11 @@ KINDS = {
     "diverging": lambda: searched(DIVERGING, "G F x < 5", timeout=0.3),
     "given": given_automaton,
     "trivial": lambda: searched(HALVING, "true"),
+    "affine": lambda: written("G x <= 3", Verdict.HOLDS, Lead(), Affine(3, 64)),
+    "linear": lambda: searched(FILTER, "F G x[0] + x[1] <= 3.01"),
+    "modes": lambda: searched(HEATER, "G t <= 26"),
+    "modes violated": lambda: searched(HEATER, "G (draught -> !heating)"),
+    "undefined": lambda: searched(TANK, "G h <= 1.5 | F h > 2"),
     "many states": lambda: searched(RING, "G (x57 <= 6 | x80 <= 7)"),
 }
 

@@ -40,6 +40,9 @@ def test_every_kind_ends_in_its_verdict_and_stays_short(any_outcome):
         ("tail", ["accepts the good words", "is not among the good ones"], "surely can"),
         ("unknown", ["neither a proof nor a counterexample", "leaving out --no-prune"], "has confirmed"),
         ("given", ["The given Büchi automaton"], "negation"),
+        ("affine", ["The system is affine", "first 8 steps", "contracts"], "zonotope"),
+        ("modes", ["Euler", "ignores clock"], "clock in"),
+        ("undefined", ["leaves the domain", "at step 3, sqrt(h) on line 3 is undefined"], "time limit"),
         ("many states", ["x57", "x80", "more"], "x99'"),
     ],
 )
@@ -47,6 +50,13 @@ def test_it_tells_how_this_outcome_was_reached(outcome_of, kind, said, unsaid):
     text = flat(outcome_of(kind))
     assert [phrase for phrase in said if phrase not in text] == []
     assert unsaid not in text
+
+
+def test_the_model_is_shown_as_it_was_written(outcome_of):
+    source = "state x # the level\nder(x) = -x +\n  1 # inflow\nlabel heating = m == heat\nspec s = G heating"
+    lines = [line.strip() for line in explanation(outcome_of("modes violated"), source).splitlines()]
+    assert {"state x", "der(x) = -x + 1", "heating  means  m == heat"} <= set(lines)
+    assert not any(line.startswith("spec") for line in lines)
 
 
 def with_stage(outcome, **changes):

@@ -5,11 +5,14 @@ import numpy as np
 import pytest
 from matplotlib.contour import ContourSet
 
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.language.claims import claim_of
 from ltlcert.language.dyn.reader import loads
 from ltlcert.report.canvas import rendered
 from ltlcert.report.contents import Contents
+from ltlcert.report.envelope import envelope_of
 from ltlcert.report.plots import overview_figure, panels_of
+from ltlcert.report.quantities import thresholds, values_on
 from ltlcert.report.scene import scene_of
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -63,3 +66,35 @@ def test_names_stay_text_and_print_no_warning(outcome_of):
     figure.savefig(io.BytesIO(), format="png", bbox_inches="tight")
     svg = rendered(figure, "svg").decode()
     assert r">$\nonsense{$<" in svg and ">温度<" in svg
+
+
+@pytest.mark.parametrize(
+    "kind", ["pruned", "lead-in", "loop", "lead-in and stage", "affine", "linear", "modes"]
+)
+def test_the_envelope_holds_the_sample_runs(outcome_of, kind):
+    outcome = outcome_of(kind)
+    system, runs = outcome.claim.system, scene_of(outcome.claim, seed=0).runs
+    forms = list(thresholds(outcome.claim))
+    steps, sides, _ = envelope_of(Contents(outcome), forms, len(runs))
+    values = values_on(system, forms, runs)
+    shown = [(step, own) for step, own in zip(steps, sides) if step < len(runs)]
+    assert len(shown) > 2 and np.isfinite(sides).all()
+    for step, own in shown:
+        assert (own[:, :1] - 1e-9 <= values[:, step]).all() and (values[:, step] <= own[:, 1:] + 1e-9).all()
+
+
+def test_an_ignored_state_has_no_envelope(outcome_of):
+    t, clock = map(Polynomial.variable, (0, 1))
+    sides = envelope_of(Contents(outcome_of("modes")), [t, clock], 5).sides
+    assert np.isfinite(sides[:, 0]).all() and np.isnan(sides[:, 1]).all()
+
+
+def test_modes_and_finite_inputs_are_named_bands(outcome_of):
+    plots = overview_figure(outcome_of("modes violated")).subfigs[0].axes
+    bands = {axes.get_title(): [tick.get_text() for tick in axes.get_yticklabels()] for axes in plots}
+    assert (bands["m"], bands["door"]) == (["idle", "heat"], ["shut", "open"])
+
+
+def test_an_irrational_threshold_is_drawn_on_its_state():
+    claim = claim_of(loads("state x\ninit x == 0\nx' = sin(x)"), "G x <= pi/4")
+    assert thresholds(claim) == {Polynomial.variable(0): [(pytest.approx(np.pi / 4), 0)]}
