@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import inf, nan, prod
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
+from flint import arb
 
 from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.conditions import Inequality
@@ -61,13 +62,13 @@ def _by_powers(system: System, rule: Affine, forms: Sequence[Polynomial], steps:
         return
     for step in range(steps):
         if values := early[step] if step < len(early) else late[0]:
-            balls = (
-                values[form]
-                if form in values
-                else sum(c * prod(values[Polynomial.variable(v)] for v in m) for m, c in form.terms.items())
-                for form in forms
-            )
+            balls = (values[form] if form in values else _on_balls(form, values) for form in forms)
             yield step, [(float(ball.lower()), float(ball.upper())) for ball in balls]
+
+
+def _on_balls(form: Polynomial, values: Mapping[Polynomial, arb]) -> arb:
+    terms = (prod((values[Polynomial.variable(v)] for v in m), start=arb(c)) for m, c in form.terms.items())
+    return sum(terms, arb(0))
 
 
 def _by_enclosures(contents: Contents, forms: Sequence[Polynomial], steps: int) -> _Sides:

@@ -15,12 +15,13 @@ from ltlcert.report.explain_certificate import certificate_section
 from ltlcert.report.explain_enclosures import enclosure_conclusion, enclosure_sections
 from ltlcert.report.explain_model import model_blocks
 from ltlcert.report.explain_product import product_sections
-from ltlcert.report.facts import assumptions, ignored_text, target_text
+from ltlcert.report.facts import ignored_text, target_text
 from ltlcert.report.summary import facts_of
 from ltlcert.report.text import MOST_COLUMNS, excerpt, headline, table_lines, trace_facts
 from ltlcert.report.trace import Trace
 from ltlcert.report.wording import Block, Section, aligned, shortened, some_of
 from ltlcert.search.outcome import Outcome
+from ltlcert.verification.statement import assumptions
 
 _WIDTH, _INDENT = 96, "   "
 _MOST_CERTIFICATES = 4

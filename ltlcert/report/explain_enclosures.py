@@ -25,7 +25,7 @@ def enclosure_sections(contents: Contents) -> Iterator[Section]:
         yield Section("The powers of the matrix", list(_powers(contents, proof.tail)))
     elif proof and (contents.course.steps or not contents.stage) and contents.lead_in:
         yield Section("Enclosures, step by step", list(_lead_in(contents)))
-    if contents.circuit:
+    if loop and contents.circuit:
         yield Section("A set that returns into itself", list(_loop(contents, loop)))
     if loop and loop.endless:
         yield Section("An unbounded box that returns into itself", list(_escape(contents, loop)))

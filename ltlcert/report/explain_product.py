@@ -11,6 +11,7 @@ from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node
 from ltlcert.kernel.rules.stage import opened
 from ltlcert.language.dyn.writer import condition_text, number_text, polynomial_text, variable_names
 from ltlcert.report.contents import Contents, Fate
+from ltlcert.report.explain_nodes import facts_blocks
 from ltlcert.report.facts import counted, target_text
 from ltlcert.report.wording import (
     DIGITS,
@@ -78,6 +79,7 @@ def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
                 )
             lines += [f"B = {polynomial_text(invariant.barrier, names, DIGITS)}", f"    {gamma}"]
         yield some_of([shortened(line) for line in lines], 11)
+        yield from facts_blocks([item for i in invariants for item in i.evidence], contents.claim.system)
 
 
 def _letters(contents: Contents) -> Iterator[Block]:

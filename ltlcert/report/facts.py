@@ -8,12 +8,14 @@ from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.checker import Findings
 from ltlcert.kernel.proof.data import Claim, Proof, Stage
 from ltlcert.kernel.rules.affine import Affine
+from ltlcert.kernel.rules.cases import different_pieces
 from ltlcert.kernel.rules.product import EXIT, UNDEFINED
 from ltlcert.kernel.rules.shape import Shape
 from ltlcert.kernel.rules.stage import opened
-from ltlcert.language.dyn.writer import box_text, polynomial_text, variable_names
+from ltlcert.language.dyn.writer import polynomial_text, variable_names
 from ltlcert.report.wording import DIGITS, short_box_text, shortened, some_of
 from ltlcert.search.enclose.envelope import summary
+from ltlcert.verification.statement import assumptions as assumptions
 
 Fact = tuple[str, str]
 
@@ -25,12 +27,6 @@ def requirement_text(claim: Claim) -> str:
     if isinstance(wanted, Automaton):
         return f"the requirement given as an automaton of bad behaviours ({counted(wanted.size, 'state')})"
     return str(wanted)
-
-
-def assumptions(proof: Proof | None) -> list[str]:
-    if proof is None or not isinstance(proof.tail, Stage) or not proof.tail.assumed:
-        return []
-    return [f"runs stay in {box_text(proof.tail.box, proof.claim.system.states)}"]
 
 
 def reasons(proof: Proof, findings: Findings) -> Iterator[Fact]:
@@ -74,6 +70,7 @@ def _stage_reasons(proof: Proof, stage: Stage, findings: Findings) -> Iterator[F
     yield "product", _product_text(proof.automaton, stage, findings)
     for certificate, margin in zip(stage.certificates, findings.margins):
         shape = shape_text(certificate.shape, certificate.degree)
+        shape += f", {index_text(certificate.shape)}" * bool(certificate.shape.index)
         gammas = ", ".join(f"{float(gamma):.8g}" for gamma in sorted(set(certificate.gammas)))
         details = f"{shape}{gammas and f', γ = {gammas}'}, margin {float(margin):.2g}"
         yield "certificate", f"{target_text(certificate.target, proof.automaton)}: {details}"
@@ -114,6 +111,15 @@ def reach_text(reached: int, kept: int) -> str:
 def shape_text(shape: Shape, degree: int) -> str:
     direction = " (forward)" if shape.forward and shape.k else ""
     return f"{shape.rule}, {shape.template}, degree {degree}, k = {shape.k}{direction}"
+
+
+def index_text(shape: Shape) -> str:
+    """What selects the components, beside levels and the automaton's states, if anything does."""
+    if shape.index is None:
+        return ""
+    cells, memory = len(different_pieces(shape.index.cells)), shape.index.memory
+    last = "the last switch" if memory == 1 else f"the last {memory} switches"
+    return "components by " + " and ".join([f"{cells} branches"] * (cells > 1) + [last] * bool(memory))
 
 
 def target_text(target: int, automaton: Automaton | None) -> str:

@@ -202,7 +202,7 @@ class Plane:
         """A grid over the region's box, and the depth of its constraints there."""
         grid = np.meshgrid(*(np.linspace(lo, hi, _CELL_GRID) for lo, hi in self._sides(region.box)))
         ends = np.array([(float(side.lo), float(side.hi)) for side in region.box])
-        middle = [np.mean(e) if np.isfinite(e).all() else np.clip(0, *e) for e in ends]
+        middle = [float(e.mean() if np.isfinite(e).all() else np.clip(0, *e)) for e in ends]
         return grid, self._depth(Junction(True, region.constraints), middle, grid)
 
     def _curved(self, region: Region, face: Any, edge: Any, style: dict[str, Any]) -> bool:

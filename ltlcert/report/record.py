@@ -13,12 +13,13 @@ from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.proof.data import Claim, Verdict
 from ltlcert.kernel.rules.cone import cone
 from ltlcert.kernel.rules.stage import opened
-from ltlcert.report.facts import assumptions, target_name
+from ltlcert.report.facts import target_name
 from ltlcert.report.names import Column, input_columns, place_text, state_columns
 from ltlcert.report.summary import facts_of, suggestions
 from ltlcert.report.text import trace_facts
 from ltlcert.report.trace import Ending, Trace, trace_of
 from ltlcert.search.outcome import Outcome
+from ltlcert.verification.statement import assumptions
 
 Record = dict[str, Any]
 

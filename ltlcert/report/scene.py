@@ -57,7 +57,7 @@ class Scene:
 
     def last_sample(self) -> list[Row]:
         """The least plain of the samples, without its labels."""
-        table = np.concatenate([self.runs, self.inputs], axis=1)[:, :, -1] if self.runs.size else []
+        table = np.concatenate([self.runs, self.inputs], axis=1)[:, :, -1] if self.runs.size else ()
         return [
             Row(step, tuple(values), ()) for step, values in enumerate(table) if np.isfinite(values).all()
         ]

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.data import Verdict
 from ltlcert.kernel.rules.product import EXIT, UNDEFINED
-from ltlcert.report.facts import Fact, assumptions, counted, reasons, shape_text, target_text
+from ltlcert.report.facts import Fact, counted, reasons, shape_text, target_text
 from ltlcert.report.wording import short_box_text
 from ltlcert.search.certify.solvers.outcome import Status
 from ltlcert.search.options import Method
 from ltlcert.search.outcome import Outcome
+from ltlcert.verification.statement import assumptions
 
 _MOST_NOTES = 5
 _NO_MARGIN = "0 to within the solver's accuracy, so no shape came near"

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -132,7 +132,7 @@ def _name(axes: Axes, name: str) -> None:
 
 def _envelope(axes: Axes, envelope: Envelope, index: int, key: dict[str, Artist]) -> list[float]:
     lows, highs = envelope.sides[:, index].clip(-LARGEST, LARGEST).T
-    step = "mid" if len(envelope.steps) <= _FEW_STEPS else None
+    step: Literal["mid"] | None = "mid" if len(envelope.steps) <= _FEW_STEPS else None
     key["proved envelope"] = axes.fill_between(
         envelope.steps, lows, highs, step=step, facecolor=_ENVELOPE, edgecolor=PROOF, linewidth=0.5
     )
