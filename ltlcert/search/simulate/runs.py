@@ -18,6 +18,7 @@ from ltlcert.search.simulate.signals import choices_of, random_signal
 from ltlcert.search.simulate.starts import Starts
 
 _SNAP_STEPS, _SNAP_PERIOD = 12, 4  # A run that hits a cycle exactly mostly hits a short one, and soon.
+_SAME = 1e-14  # the relative distance at which it has
 _FAR = 1e20  # A run that diverges is held at this multiple of the usual size, where labels still make sense.
 _MOST_NUMBERS = 4_000_000  # in the states of one batch
 
@@ -98,10 +99,9 @@ class Simulator:
                 states[t] = (
                     self.step(states[t - 1], w) if stride == 1 else self._leap(states[t - 1], w, stride)
                 )
-                if t <= _SNAP_STEPS or t % 2:
+                if t % 2:
                     np.minimum(np.maximum(states[t], -far), far, out=states[t])
-                if t <= _SNAP_STEPS:
-                    self._snap(states, t)
+            _keep_on_cycles(states, inputs)
         states[~np.isfinite(states)] = np.nan
         return states
 
@@ -132,11 +132,16 @@ class Simulator:
             total += weight * slope
         return x + total / 6
 
-    def _snap(self, states: Array, t: int) -> None:
-        """Keep a run on a cycle that it seems to have hit exactly, or rounding may drive it off."""
-        for period in range(1, min(t, _SNAP_PERIOD) + 1):
-            same = (np.abs(states[t] - states[t - period]) <= 2e-15 * np.abs(states[t])).all(axis=0)
-            states[t][:, same] = states[t - period][:, same]
+
+def _keep_on_cycles(states: Array, inputs: Array) -> None:
+    """Keep each run on a cycle that it seems to have hit exactly, since rounding may have driven it off."""
+    early = states[: _SNAP_STEPS + 1]
+    for period in range(min(_SNAP_PERIOD, len(early) - 1), 0, -1):
+        back = (np.abs(early[period:] - early[:-period]) <= _SAME * np.abs(early[period:])).all(axis=1)
+        for run in np.flatnonzero(back.any(axis=0)):
+            first, own = int(back[:, run].argmax()), states[:, :, run]
+            if (inputs[first + period :, :, run] == inputs[first:-period, :, run]).all():
+                own[first:] = own[first + np.arange(len(own) - first) % period]
 
 
 def period_of(states: Array, multiple_of: int = 1, longest: int = 512) -> int | None:
