@@ -28,6 +28,7 @@ ROUNDS = ((64, 64), (256, 256), (32, 2048), (2048, 64), (16, 16_384), (1024, 102
 _CLOSER_LOOKS = 3  # So many of the first rounds are followed by local search. Later ones are too large.
 _FIRST_LOOK = 0.03  # The easiest proofs of `holds` get this long before local search begins.
 _LOOK_PRICE = 0.7  # It finds more than another round does.
+_UNDEFINED_PRICE = 0.05  # It is short, and what it finds ends the search.
 _FRONTIER_STEPS = 512  # Longer sequences are left to the adjoint.
 _FRONTIER_COST = 10  # A step of the frontier costs as much as this many of plain simulation.
 _TURNS = 8  # of a loop of inputs that are simulated, so that each of the last quarters has a whole one
@@ -80,7 +81,7 @@ class Refuter:
                 )
                 yield Fork("simulation", strategy, 2 * delay, _LOOK_PRICE)
             if self.simulator.step.partial:
-                yield Fork("simulation", seeking_undefined(self.task, batch), delay, _LOOK_PRICE)
+                yield Fork("simulation", seeking_undefined(self.task, batch), price=_UNDEFINED_PRICE)
         yield self._cost(len(samples), steps)
 
     def _leaping(self) -> Strategy:
