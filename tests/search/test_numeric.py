@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from flint import fmpq
 
+import ltlcert
 from ltlcert.geometry.rounding import from_float
 from ltlcert.kernel.arithmetic.conditions import TRUE, all_of, any_of, positive
 from ltlcert.kernel.arithmetic.functions import NAMES, Function
@@ -12,8 +13,11 @@ from ltlcert.kernel.arithmetic.piecewise import Choice
 from ltlcert.kernel.arithmetic.polynomial import variables
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import Node, System
+from ltlcert.language.claims import claim_of
 from ltlcert.search.simulate.functions import float_function
+from ltlcert.search.simulate.monitor import Monitor
 from ltlcert.search.simulate.numeric import Gauge, Stepper
+from ltlcert.translation.builtin import bad_words
 
 FUNCTIONS = [Function(name) for name in sorted(NAMES - {"power"})] + [
     Function("power", e) for e in (fmpq(-1), fmpq(-2), fmpq(1, 2), fmpq(-3, 2), fmpq(3))
@@ -55,7 +59,7 @@ def test_a_step_and_its_jacobian_go_through_nodes_and_choices():
         assert after == pytest.approx([float(side.middle) for side in image])
     for v, nudge in enumerate(1e-7 * np.eye(3)[:, :, None]):
         difference = (step((z + nudge)[:2], (z + nudge)[2:]) - step(z[:2], z[2:])) / 1e-7
-        assert step.jacobians(z[:2], z[2:])[:, :, v].T == pytest.approx(difference, abs=1e-5)
+        assert pytest.approx(difference, abs=1e-5) == step.jacobians(z[:2], z[2:])[:, :, v].T
 
 
 def test_a_step_is_undefined_even_where_nothing_reads_the_node():
@@ -68,3 +72,20 @@ def test_a_label_evaluates_only_the_nodes_that_it_reads():
     gauge = Gauge([positive(z0, False), positive(z0, True), TRUE], np.ones(2), SYSTEM)
     truths = gauge(np.array([[-3.0, 0.0, 1.0], [0.5, 1.0, 1.0]])) > 0
     assert truths.tolist() == [[False, True, True], [False, False, True], [True, True, True]]
+
+
+@pytest.mark.parametrize(
+    ("formula", "reading"),
+    [
+        ("G (x < 4.5)", (True, False, 6, 6)),
+        ("G[0:3] (x < 4.5)", (False, False, 21, 4)),
+        ("G[0:9] (x < 6.5)", (True, False, 8, 8)),
+        ("G F (x < 4.5)", (False, True, 21, 21)),
+        ("F (x > 2.5)", (False, False, 21, 4)),
+    ],
+)
+def test_the_monitor_reads_a_ramp(formula, reading):
+    claim = claim_of(ltlcert.loads("state x\ninit x == 0\nx' = x + 1"), formula)
+    automaton = bad_words(claim)
+    found = Monitor(automaton, claim.labels_of(automaton), np.ones(1)).read(np.arange(21.0).reshape(21, 1, 1))
+    assert (found.prefix[0] > 0, found.lasting[0] > 0, found.fails_at[0], found.alive_for[0]) == reading

@@ -11,15 +11,13 @@ from numpy.typing import NDArray
 
 from ltlcert.geometry.rounding import from_float
 from ltlcert.kernel.arithmetic.interval import Box, Interval
-from ltlcert.kernel.arithmetic.polynomial import Polynomial
-from ltlcert.kernel.claim.system import System
-from ltlcert.search.simulate.formulas import variables_of
 from ltlcert.search.simulate.monitor import Monitor
 from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.simulate.runs import Simulator, period_of
 
 _HORIZONS = (64, 256, 1024, 4096, 16384)  # Each is tried until the runs have settled.
-_CLOCK_HORIZON = 1024  # A clock never settles, so from here on it is not waited for.
+_LONG = 0.4  # Estimated seconds. After runs that took longer, none four times as long are tried.
+_STEADY = 0.95  # Nor is a range waited for that keeps this share of its growth, as a clock's does.
 _ASTRONOMICAL = 1e9  # A run diverges if a state reaches this multiple of its usual size.
 _FLOWN = 1e3  # The states that have then reached this multiple have gone with it.
 _SLOW = 0.004  # Below this relative change in a step, runs are followed in leaps.
@@ -42,20 +40,15 @@ class Behaviour:
     diverges: bool
     stride: int = 1
     """The steps between two rows. It is above 1 where the system is too slow to follow step by step."""
+    cost: float = 0.0
+    """About the seconds that the runs took."""
+    settles: bool = False
+    """Whether the runs stopped finding new ground, or the automaton was done with them all."""
 
     @property
     def horizon(self) -> int:
         """The steps that were simulated."""
         return len(self.states) * self.stride
-
-    @property
-    def settles(self) -> bool:
-        clocked = len(_but_clocks(self.simulator.system)) < self.states.shape[1]
-        return not (self.diverges or clocked) and len(self.states) <= _HORIZONS[-1]
-
-    @property
-    def cost(self) -> float:
-        return len(self.states) * (6e-5 if self.stride == 1 else 2e-4) + self.states.size * 3e-8
 
     def box(self, first_step: int = 0) -> Box | None:
         """A box around the runs from a step on."""
@@ -72,13 +65,17 @@ class Behaviour:
     @cached_property
     def drifting(self) -> tuple[int, ...]:
         """The states whose range is still growing when the runs end, and is not slowing to a limit."""
+        return self.growing(_UNSLOWED)
+
+    def growing(self, share: float) -> tuple[int, ...]:
+        """The states whose range grew in the last quarter by this share of what it grew in the third."""
         if self.diverges:
             sizes = np.abs(self.points).max(axis=1, initial=0.0) / self.simulator.scale
             return tuple(map(int, np.flatnonzero(sizes >= min(_FLOWN, sizes.max()))))
         ends = np.stack([np.fmax.reduce(sign * self.states, axis=2) for sign in (1, -1)])
         records = np.fmax.accumulate(ends, axis=1)[:, [len(self.states) * k // 4 - 1 for k in (2, 3, 4)]]
         third, fourth = np.diff(records, axis=1).transpose(1, 0, 2)
-        growing = (third > 0) & (fourth >= _UNSLOWED * third) & (fourth > _DRIFT * records[:, -1].sum(axis=0))
+        growing = (third > 0) & (fourth >= share * third) & (fourth > _DRIFT * records[:, -1].sum(axis=0))
         return tuple(map(int, np.flatnonzero(growing.any(axis=0) & ~np.isnan(ends[0, -1]))))
 
     def runs_from(self, step: int) -> Array:
@@ -118,7 +115,8 @@ class Behaviour:
         """The largest relative change in one step, of a state or of the distance between two runs."""
         values = np.concatenate([self._eigenvalues(at_end) for at_end in (False, True)])
         scale = np.maximum(self.widths, self.simulator.scale)[:, None]
-        moves = np.nan_to_num(np.abs(np.diff(self.states, axis=0)) / scale).max(initial=0.0) / self.stride
+        moves = np.nan_to_num(np.abs(np.diff(self.states, axis=0)) / scale)
+        moves = np.delete(moves, self.simulator.constant, axis=1).max(initial=0.0) / self.stride
         return max(1e-12, float(np.abs(values - 1).max(initial=0.0)), float(moves))
 
     def _eigenvalues(self, at_end: bool) -> NDArray[np.complex128]:
@@ -126,11 +124,13 @@ class Behaviour:
         present = np.asarray(~np.isnan(self.states[:-1]).any(axis=1))
         runs = np.flatnonzero(present.any(axis=0))[: 8 if len(self.widths) < 30 else 1]
         if self.diverges or not len(runs):
-            return np.zeros((0, len(self.widths)), dtype=complex)
+            return np.zeros((0, len(self.widths) - len(self.simulator.constant)), dtype=complex)
         steps = (present[:, runs].sum(axis=0) - 1) * at_end
         with np.errstate(all="ignore"):
             x, w = self.states[steps, :, runs].T, self.inputs[steps, :, runs].T
             jacobians = np.nan_to_num(self.simulator.step.jacobians(x, w)[:, :, : len(x)])
+        for axis in (1, 2):
+            jacobians = np.delete(jacobians, self.simulator.constant, axis=axis)
         return np.linalg.eigvals(jacobians).astype(complex)
 
 
@@ -149,34 +149,28 @@ def behaviour(
             matters &= ~lost
         far |= lost
         states = np.where((matters & ~far)[:, None, :], states, np.nan)
-        found = Behaviour(simulator, states, inputs, bool((matters & far).any()), stride)
-        return found, found.diverges or not matters[-1].any()
+        diverges, runs = bool((matters & far).any()), start.shape[1]
+        cost = steps * (simulator.cost(runs) * (1 if stride == 1 else 4) + monitor.cost(runs))
+        over = diverges or not matters[-1].any()
+        return Behaviour(
+            simulator, states, inputs, diverges, stride, cost, not diverges and (over or _settled(states))
+        ), over
 
     found, over = observed(_HORIZONS[0], 1)
     system = simulator.system
     smooth = not system.tests and not any(node.function.name == "floor" for node in system.nodes)
     slow = not over and found.briskness < (_SLOW if smooth else _SLOW_SWITCHED)
-    if over or (not slow and _settled(found.states)):
+    if over or (found.settles and not slow):
         return found
     for stride in (int(_LEAP / found.briskness), 1) if slow else (1,):
         for steps in _HORIZONS[1:]:
             found, over = observed(steps, stride)
-            watched = _but_clocks(system) if steps >= _CLOCK_HORIZON else range(system.dimension)
-            if over or not watched or _settled(found.states[:, watched]):
+            if over or found.settles or found.cost > _LONG:
+                break
+            if steps >= _HORIZONS[2] and found.growing(_STEADY):
                 break
         if not found.diverges:  # Otherwise the leaps may have been too long for what the runs met later.
             break
-    return found
-
-
-def _but_clocks(system: System) -> list[int]:
-    """The states, but for those that only count the steps and that no other state depends on."""
-    found = []
-    for axis, update in enumerate(system.updates):
-        rest = (*system.updates[:axis], *system.updates[axis + 1 :], *(n.argument for n in system.nodes))
-        step = update - Polynomial.variable(axis) if isinstance(update, Polynomial) else None
-        if step is None or step.degree or not step.offset or axis in variables_of(rest):
-            found.append(axis)
     return found
 
 

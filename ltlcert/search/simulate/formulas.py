@@ -28,11 +28,11 @@ class Evaluator:
         used = {()}.union(*(p.terms for p in self.polynomials))
         needed = {m[:end] for m in used for end in range(len(m) + 1)}
         index = {m: i for i, m in enumerate(sorted(needed, key=lambda m: (len(m), m)))}
-        self._layers = []
+        self.layers = []
         for _, group in groupby(list(index)[1:], key=len):
             layer = list(group)
             own = slice(index[layer[0]], index[layer[-1]] + 1)
-            self._layers.append(
+            self.layers.append(
                 (own, np.array([index[m[:-1]] for m in layer]), np.array([m[-1] for m in layer]))
             )
         self.matrix = np.zeros((len(self.polynomials), len(index)))
@@ -46,7 +46,7 @@ class Evaluator:
     def monomials(self, z: Array) -> Array:
         values = np.empty((self.matrix.shape[1], z.shape[1]))
         values[0] = 1.0
-        for own, parents, factors in self._layers:
+        for own, parents, factors in self.layers:
             values[own] = z[factors] if own.start == 1 else values[parents] * z[factors]
         return values
 
@@ -56,7 +56,7 @@ class Evaluator:
     def tangents(self, z: Array, dz: Array) -> Array:
         """The derivatives along `dz`, which has the shape (variable, column, direction)."""
         values, slopes = self.monomials(z), np.zeros((self.matrix.shape[1], *dz.shape[1:]))
-        for own, parents, factors in self._layers:
+        for own, parents, factors in self.layers:
             slopes[own] = slopes[parents] * z[factors, :, None] + values[parents, :, None] * dz[factors]
         return np.tensordot(self.matrix, slopes, 1)
 
@@ -96,6 +96,12 @@ class Formulas:
 
     def __call__(self, z: Array) -> Array:
         return self.leaves(z) if self._plain else self._table(z)[self._results]
+
+    def cost(self, columns: int) -> float:
+        """About the seconds of one call."""
+        calls = 2 + len(self.leaves.layers) + 2 * len(self._steps) + (not self._plain)
+        numbers = self._size + self.leaves.matrix.shape[1] + self.leaves.matrix.size / 30
+        return 3e-6 * calls + 3e-9 * columns * numbers
 
     def tangents(self, z: Array, dz: Array) -> Array:
         """As `Evaluator.tangents`, on the branches that are taken at `z`."""

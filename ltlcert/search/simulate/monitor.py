@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ltlcert.kernel.clock import tick
 from ltlcert.search.simulate.formulas import Indices
 from ltlcert.search.simulate.numeric import Array, Gauge
 
-_CHUNK = 1_000_000  # the most numbers in one array of scores
+_CHUNK = 64  # steps whose guards are scored at once
 
 
 class Reading(NamedTuple):
@@ -33,6 +34,20 @@ class Reading(NamedTuple):
     """How many of the run's states the automaton reads before it gets stuck or sinks."""
 
 
+class _Plan(NamedTuple):
+    """One step from a list of the automaton's states, along edges that are sorted by target."""
+
+    sources: Indices
+    """As places in the list, like `sinks`, `plain` and `accepting`."""
+    guards: Indices
+    firsts: Indices
+    """Where the edges of each target begin."""
+    targets: tuple[int, ...]
+    sinks: Indices
+    plain: Indices
+    accepting: Indices
+
+
 class Monitor:
     def __init__(
         self, automaton: Automaton, labels: Sequence[Condition], scale: Array, system: System | None = None
@@ -40,64 +55,82 @@ class Monitor:
         self.automaton, self.gauge = automaton, Gauge(labels, scale, system)
         edges = sorted(automaton.edges, key=lambda edge: edge.target)
         self._guards = {guard: i for i, guard in enumerate(dict.fromkeys(edge.guard for edge in edges))}
-        self._guard_of = np.array([self._guards[edge.guard] for edge in edges], dtype=int)
-        self._sources = np.array([edge.source for edge in edges], dtype=int)
-        self._targets, self._firsts = np.unique([edge.target for edge in edges], return_index=True)
-        self._edge_targets = np.array([edge.target for edge in edges], dtype=int)
+        table = np.array([(e.source, self._guards[e.guard], e.target) for e in edges], dtype=int)
+        self._sources, self._guard_of, self._targets = table.reshape(-1, 3).T
         self.is_sink, self.is_accepting = (
             np.isin(np.arange(automaton.size), list(states))
             for states in (automaton.sinks, automaton.accepting)
         )
+        self._plan = cache(self._planned)
+
+    def cost(self, runs: int) -> float:
+        """About the seconds that it takes to read one step."""
+        states, most = tuple(self.automaton.initial), 0
+        for _ in range(min(self.automaton.size, _CHUNK)):
+            plan = self._plan(states)
+            states, most = plan.targets, max(most, len(plan.sources))
+        return 2e-5 + 2e-8 * runs * most
 
     def moves(self, x: Array, q: Indices) -> tuple[Indices, Indices, Array]:
         """For points with a state of the automaton each, every edge on: its point, target and score."""
         edges, points = np.nonzero(self._sources[:, None] == q)
-        scores = self._guard_scores(self.gauge(x)[:, None])[0, edges, 0, points]
-        return points, self._edge_targets[edges], scores
+        return points, self._targets[edges], self._guard_scores(self.gauge(x))[self._guard_of[edges], points]
 
     def robustness(self, states: Array) -> Array:
         steps, n, runs = states.shape
         with np.errstate(all="ignore"):
-            return self.gauge(states.transpose(1, 0, 2).reshape(n, -1)).reshape(
-                len(self.gauge.conditions), steps, runs
-            )
+            found = self.gauge(states.transpose(1, 0, 2).reshape(n, -1))
+        return found.reshape(len(self.gauge.conditions), steps, runs)
 
     def read(self, states: Array) -> Reading:
-        labels = self.robustness(states)
-        steps, runs, automaton = len(states), states.shape[2], self.automaton
-        accepting, sinks = sorted(automaton.accepting), sorted(automaton.sinks)
-        plain = [q for q in range(automaton.size) if q not in automaton.sinks]
+        """Only those states of the automaton are followed that some word leads to at the step."""
+        labels, steps, runs = self.robustness(states), len(states), states.shape[2]
+        plan = self._plan(tuple(self.automaton.initial))
         # Layer 0 has the best paths; 1 those that accepted in the third quarter; 2 in the fourth as well.
-        best = np.full((automaton.size, 3, runs), -np.inf)
-        best[list(automaton.initial), 0] = np.inf
+        best = np.full((len(self.automaton.initial), 1, runs), np.inf)
         sunk_for, alive_for = np.zeros(runs, dtype=int), np.zeros(runs, dtype=int)
-        stride = max(1, min(256, _CHUNK // max(1, runs * max(automaton.size, len(self._sources)))))
-        for first in range(0, steps if automaton.edges else 0, stride):
-            tick()
-            guards = self._guard_scores(labels[:, first : first + stride])
-            history = np.empty((len(guards), automaton.size, runs))
-            for t, scores in enumerate(guards, first):
-                history[t - first] = best[:, 0]
-                moved = np.maximum.reduceat(np.minimum(best[self._sources], scores), self._firsts)
-                best.fill(-np.inf)
-                best[self._targets] = moved
-                if 2 * t >= steps:
-                    layer = 1 if 4 * t < 3 * steps else 2
-                    best[accepting, layer] = best[accepting, layer - 1]
-            sunk_for += (history[:, sinks] > 0).any(axis=1).sum(axis=0)
-            alive_for += (history[:, plain] > 0).any(axis=1).sum(axis=0)
-        prefix = best[sinks, 0].max(axis=0, initial=-np.inf)
-        return Reading(
-            labels, prefix, best[plain, 2].max(axis=0, initial=-np.inf), steps - sunk_for, alive_for
-        )
+        history = []
+        for t in range(steps):
+            if t % _CHUNK == 0:
+                tick()
+                scores = self._guard_scores(labels[:, t : t + _CHUNK]).transpose(1, 0, 2)[:, :, None]
+            history.append(best[:, 0])
+            best = np.minimum(best[plan.sources], scores[t % _CHUNK][plan.guards])
+            if len(plan.firsts) < len(best):
+                best = np.maximum.reduceat(best, plan.firsts)
+            following = self._plan(plan.targets)
+            if following is not plan or len(history) == _CHUNK or t == steps - 1:
+                reached, history = np.array(history) > 0, []
+                sunk_for += reached[:, plan.sinks].any(axis=1).sum(axis=0)
+                alive_for += reached[:, plan.plain].any(axis=1).sum(axis=0)
+            plan = following
+            if 2 * t >= steps:
+                layer = 1 if 4 * t < 3 * steps else 2
+                if best.shape[1] <= layer:
+                    best = np.pad(
+                        best, ((0, 0), (0, layer + 1 - best.shape[1]), (0, 0)), constant_values=-np.inf
+                    )
+                best[plan.accepting, layer] = best[plan.accepting, layer - 1]
+        prefix = best[plan.sinks, 0].max(axis=0, initial=-np.inf)
+        lasting = best[plan.plain, 2:].max(axis=(0, 1), initial=-np.inf)
+        return Reading(labels, prefix, lasting, steps - sunk_for, alive_for)
+
+    def _planned(self, states: tuple[int, ...]) -> _Plan:
+        own, place = np.array(states, dtype=int), np.full(self.automaton.size, -1)
+        place[own] = np.arange(len(own))
+        edges = np.flatnonzero(place[self._sources] >= 0)
+        targets, firsts = np.unique(self._targets[edges], return_index=True)
+        kinds = (self.is_sink[own], ~self.is_sink[own], self.is_accepting[own])
+        sources, guards = place[self._sources[edges]], self._guard_of[edges]
+        return _Plan(sources, guards, firsts, tuple(targets.tolist()), *map(np.flatnonzero, kinds))
 
     def _guard_scores(self, labels: Array) -> Array:
-        """For each step and edge, the guard's robustness. Nothing is known of a run that has overflowed."""
+        """Each guard's robustness. Nothing is known of a run that has overflowed or is undefined."""
         scores = np.full((len(self._guards), *labels.shape[1:]), -np.inf)
         for guard, row in self._guards.items():
             for cube in guard:
                 scores[row] = np.fmax(scores[row], _cube_score(cube, labels))
-        return scores[self._guard_of].transpose(1, 0, 2)[:, :, None, :]
+        return scores
 
 
 def deciding(robustness: Array, score: float) -> tuple[int, int]:

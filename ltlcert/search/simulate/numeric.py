@@ -68,6 +68,10 @@ class Nodes:
                 )
         return dz
 
+    def cost(self, columns: int) -> float:
+        """About the seconds of one call."""
+        return sum(layer.arguments.cost(columns) + 4e-6 * len(layer.groups) for layer in self._layers)
+
     def arguments(self, z: Array) -> Array:
         """Each node's argument, in the row of its variable."""
         found = np.zeros_like(z)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ltlcert.geometry.points import initial_points
 from ltlcert.geometry.rounding import from_float
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.proof.data import Point, Run
@@ -50,6 +51,14 @@ class Simulator:
         """For each input, the levels that differ in kind."""
         finite = {f.variable for f in system.notation.finite} - set(system.notation.delayed)
         self.modes = [axis for axis, name in enumerate(system.states) if name in finite]
+        self.constant = [
+            axis for axis, p in enumerate(system.updates) if isinstance(p, Polynomial) and not p.degree
+        ]
+        """The states that have one value after the start, such as those that are ignored."""
+
+    def cost(self, runs: int) -> float:
+        """About the seconds that one step of a batch takes."""
+        return 1e-5 + self.step.nodes.cost(runs) + self.step.updates.cost(runs)
 
     def samples(self, count: int, steps: int, seed: int, exact: bool = True) -> list[Sample]:
         """Up to `count` samples, the plainest first: corners under constant inputs, then ever odder ones.
@@ -125,6 +134,9 @@ class Simulator:
 
     def _leap(self, x: Array, w: Array, stride: int) -> Array:
         """Many small steps at once, by the Runge–Kutta rule on the field of displacements."""
+        if self.constant:
+            x = x.copy()
+            x[self.constant] = self.step(x, w)[self.constant]
         total, slope = np.zeros_like(x), np.zeros_like(x)
         for ahead, weight in ((0.0, 1), (0.5, 2), (0.5, 2), (1.0, 1)):
             probe = x + ahead * slope
