@@ -63,10 +63,12 @@ def test_a_form_holds_its_polynomial_at_each_value_of_the_generators(dice):
         forms, box = Forms(dice.choice([2, 5, 30])), dice.box()
         box = tuple(Interval(side.lo * fmpq(2, 3), side.hi * fmpq(2, 3)) for side in box)
         forms.of += map(forms.spanning, box)
-        p = dice.polynomial(2, 5)
+        box += (box[0],)
+        forms.of.append(forms.of[0])
+        p = dice.polynomial(3, 6)
         form = forms.polynomial(p, box)
         row = vectors.unpacked(form.row, forms.width, forms.count)
-        for x in (dice.point(box) for _ in range(8)):
+        for x in (dice.point(box[:2]) * 2 for _ in range(8)):
             shares = [(value - own.centre) / own.size for value, own in zip(x, forms.of)]
             assert all(abs(share) * forms.unit <= 1 for share in shares)
             rest = p(x) - form.centre - row[0] * shares[0] - row[1] * shares[1]

@@ -76,13 +76,30 @@ class Forms:
         """p ± spread, by its expansion in dᵥ = xᵥ − mᵥ about the middle of the variables' ranges.
 
         A term of degree 2 is one generator for all polynomials. Above that, with |u| ≤ 1 and 0 ≤ q ≤ 1, a
-        square q is ½ ± ½, u³ is ¾u ± ¼, u·q is ½u ± ½, and anything else is ± 1.
+        square q is ½ ± ½, u³ is ¾u ± ¼, u·q is ½u ± ½, and anything else is ± 1. A long monomial has too
+        many such terms, so it keeps its linear ones, and the others are bounded together by their sizes.
         """
-        linear, curved, expansion = _expansion(p)
+        linear, curved, expansion, long = _expansion(p)
         middles, radii, constant, weights = self._middles, self._radii, p.offset, dict(linear)
         for v in curved:
             if v not in middles:
                 middles[v], radii[v] = box[v].middle, box[v].radius
+        for monomial, c in long.items():
+            value, first, higher = (
+                c,
+                ZERO,
+                ZERO,
+            )  # The terms of degree 0, and the sizes of those of 1 and more.
+            for at, v in enumerate(monomial):
+                m, r = middles[v], radii[v]
+                value, first, higher = (
+                    value * m,
+                    first * abs(m) + abs(value) * r,
+                    higher * (abs(m) + r) + first * r,
+                )
+                slope = prod([middles[u] for u in monomial[:at] + monomial[at + 1 :]], start=c)
+                weights[v] = weights.get(v, ZERO) + slope
+            constant, spread = constant + value * (1 - len(monomial)), spread + higher
         parts = []
         for monomial, odd, coefficient in expansion:
             reach = prod([radii[v] for v in monomial], start=ONE)
@@ -105,16 +122,9 @@ class Forms:
         return self.combination(constant, [*parts, *((w, self.of[v]) for v, w in weights.items())], spread)
 
     def function(self, g: Function, argument: Form, over: Interval) -> Form | None:
-        """g(a) = s·a + the rest, for the slope s of the secant. None unless g is bounded on `over`."""
-        bits, slope = 2 * self.bits, ZERO
-        if g.name == "floor":
-            slope = fmpq(int(over.hi - over.lo >= 1))
-        elif over.radius:
-            first, last = (g.image(Interval(end, end), bits) for end in (over.lo, over.hi))
-            if first is None or last is None:
-                return None
-            slope = fmpq(((last.lo - first.lo) / (over.hi - over.lo) * self.unit).floor(), self.unit)
-        rest = g.residual(slope, over, bits)
+        """g(a) = s·a + the rest, for the slope s that g suggests. None unless g is bounded on `over`."""
+        slope = fmpq((g.slope(over, 2 * self.bits) * self.unit).floor(), self.unit)
+        rest = g.residual(slope, over, self.bits)
         return rest and self.combination(rest.middle, [(slope, argument)], rest.radius)
 
     def reduced(self, forms: Sequence[Form], keep: int) -> list[Form]:
@@ -152,21 +162,28 @@ class Forms:
             raise LimitError(f"an enclosure has grown wider than 2^{_HEADROOM - 2}")
 
 
+def is_long(monomial: Monomial) -> bool:
+    return len(monomial) > 3 and len(set(monomial)) > 2
+
+
 _Term = tuple[Monomial, Monomial, Polynomial]
 
 
 @lru_cache(maxsize=8192)
-def _expansion(p: Polynomial) -> tuple[dict[int, fmpq], Monomial, list[_Term]]:
-    """p's linear terms, and the variables and the expansion of its higher ones.
+def _expansion(p: Polynomial) -> tuple[dict[int, fmpq], Monomial, list[_Term], dict[Monomial, fmpq]]:
+    """p's linear terms, the variables of its other terms, the expansion of the short ones, and the long ones.
 
     A term of the expansion is a monomial in d, its variables of odd power, and a coefficient in m.
     """
     curved = Polynomial({m: c for m, c in p.terms.items() if len(m) > 1})
-    moved = curved.compose({v: Polynomial({(2 * v,): ONE, (2 * v + 1,): ONE}) for v in curved.variables})
+    long = {m: c for m, c in curved.terms.items() if is_long(m)}
+    moved = (curved - Polynomial(long)).compose(
+        {v: Polynomial({(2 * v,): ONE, (2 * v + 1,): ONE}) for v in curved.variables}
+    )
     terms: dict[Monomial, dict[Monomial, fmpq]] = defaultdict(dict)
     for m, c in moved.terms.items():
         terms[tuple(v // 2 for v in m if v % 2)][tuple(v // 2 for v in m if not v % 2)] = c
     expansion = [
         (m, tuple(v for v in sorted(set(m)) if m.count(v) % 2), Polynomial(terms[m])) for m in sorted(terms)
     ]
-    return {m[0]: c for m, c in p.terms.items() if len(m) == 1}, curved.variables, expansion
+    return {m[0]: c for m, c in p.terms.items() if len(m) == 1}, curved.variables, expansion, long

@@ -81,6 +81,15 @@ class Function:
                 highs.append(ends[1])
         return Interval(min(lows), max(highs))
 
+    def slope(self, over: Interval, bits: int) -> fmpq:
+        """That of the secant, or 0 if there is none. For `floor`, 1 across a whole step and else 0."""
+        if self.name == "floor" or over.lo == over.hi or max(-over.lo, over.hi) >= _HUGE:
+            return fmpq(int(self.name == "floor" and over.hi - over.lo >= 1))
+        with ctx.workprec(bits + _GUARD_BITS):
+            defined = self._row.domain(over)
+            rise = _ends(self._row.value(over.hi) - self._row.value(over.lo), bits) if defined else None
+        return rise[0] / (over.hi - over.lo) if rise else ZERO
+
     def _far(self, over: Interval, bits: int) -> Interval | None:
         """Beyond ±1 a function with limits is monotone, so they bound it with its values nearer in."""
         reach = max([ONE, *(abs(end) for end in over[:2] if abs(end) != INFINITY)])

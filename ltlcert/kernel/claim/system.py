@@ -23,6 +23,7 @@ from ltlcert.kernel.arithmetic.interval import Box, Interval, join
 from ltlcert.kernel.arithmetic.piecewise import Expression, parts, pieces
 from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.arithmetic.signs import signed_bound
 from ltlcert.kernel.claim.notation import Notation
 from ltlcert.kernel.clock import tick
 
@@ -154,7 +155,7 @@ class System:
         whole = self.lift(states, inputs, bits=bits)
         branches = list(islice(self._branches(whole), _FEW_BRANCHES + 1))
         if whole is None or len(branches) <= _FEW_BRANCHES:
-            return [tuple(bound(p, region.box) for p in updates) for region, updates in branches]
+            return [tuple(signed_bound(p, region.box) for p in updates) for region, updates in branches]
         sides = [[bound(p, part.box) for part, p in pieces(update, whole)] for update in self.updates]
         return [tuple(map(join, sides))] if all(sides) else []
 

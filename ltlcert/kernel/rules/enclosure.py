@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.affine import Form, Forms
-from ltlcert.kernel.arithmetic.bounds import bound
+from ltlcert.kernel.arithmetic.affine import Form, Forms, is_long
+from ltlcert.kernel.arithmetic.bounds import termwise
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, inequalities, settle
 from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.arithmetic.interval import Box, Interval, hull, join
 from ltlcert.kernel.arithmetic.piecewise import Choice, Expression, parts, pieces
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.arithmetic.signs import signed_bound
 from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import LimitError
@@ -109,7 +110,10 @@ class Step:
                 break
             expression = expression.then if truth else expression.otherwise
         if isinstance(expression, Polynomial):
-            form, values = self._forms.polynomial(expression, self._box), bound(expression, self._box)
+            form, long = self._forms.polynomial(expression, self._box), any(map(is_long, expression.terms))
+            values = (
+                Interval(*termwise(expression, self._box)) if long else signed_bound(expression, self._box)
+            )
         else:
             form, values = self._switched(expression)
         both = values.meet(self._forms.range(form))

@@ -38,6 +38,11 @@ class Hints:
         return any(side.radius > 2**1000 or float(side.radius) > self.blur * width for side, width in sides)
 
 
+def fixed_states(system: System) -> list[int]:
+    """Those that never change, such as parameters."""
+    return [v for v, update in enumerate(system.updates) if update == Polynomial.variable(v)]
+
+
 class Costs:
     """Estimates of the seconds that a step takes, from the size of the system."""
 

@@ -18,7 +18,7 @@ from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.rules.enclosure import Enclosure
 from ltlcert.kernel.rules.lead import Loop
 from ltlcert.kernel.rules.replay import Part, Replay
-from ltlcert.search.enclose.hints import Costs, Hints
+from ltlcert.search.enclose.hints import Costs, Hints, fixed_states
 from ltlcert.search.enclose.widening import bounded_part, grow
 
 _SHORT = 8  # Boxes wrap too much to return after more steps than this.
@@ -98,10 +98,10 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
 def _widened(box: Box, wanted: Box, replay: Replay, only_moved: bool = False) -> Box:
     """`wanted` with some room, and with short ends. A parameter or a mode keeps its side of `box`."""
     system, sides = replay.system, []
+    fixed = fixed_states(system)
     finite = {declared.variable for declared in system.notation.finite}
     for v, (own, side) in enumerate(zip(box, wanted)):
-        update = system.updates[v]
-        if system.states[v] in finite or getattr(update, "terms", None) == {(v,): 1}:
+        if system.states[v] in finite or v in fixed:
             sides.append(side if only_moved else own)
             continue
         room = 2 * side.radius * _ROOM

@@ -8,13 +8,10 @@ from dataclasses import dataclass, field, replace
 from flint import fmpq
 
 from ltlcert.geometry.rounding import shortest_between
-from ltlcert.kernel.arithmetic.affine import Forms
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, settle
 from ltlcert.kernel.arithmetic.interval import Box, inside, point_box
 from ltlcert.kernel.arithmetic.piecewise import Choice
-from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.arithmetic.vectors import unpacked
 from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.errors import LimitError
@@ -22,12 +19,12 @@ from ltlcert.kernel.rules.enclosure import Step
 from ltlcert.kernel.rules.lead import Lead, Leg, Loop
 from ltlcert.kernel.rules.letters import letter_of
 from ltlcert.kernel.rules.replay import Part, Replay, cut
-from ltlcert.search.enclose.hints import Costs, Hints
+from ltlcert.search.enclose.axes import best_axis, through_middle
+from ltlcert.search.enclose.hints import Costs, Hints, fixed_states
 from ltlcert.search.enclose.loops import long_loop, short_loop
 
 Legs = Generator[float, None, list[Leg] | None]
 
-_PARAMETER_WEIGHT = 0.1  # A parameter's width never shrinks, and would outweigh its effect.
 _MOST_FORKS = 100  # Cuts at switches, along one run.
 
 
@@ -44,10 +41,11 @@ class Planner:
     forks: bool = False
     """Whether to cut a set where it meets a switch, rather than carry it across in one piece."""
     reached: int = 0
-    """The furthest step so far."""
+    """The furthest step of the last part."""
     _loops: list[Loop] = field(default_factory=list)
     _closing_step: int = 0
-    _influence: list[float] = field(default_factory=list)
+    _axes: dict[int, int] = field(default_factory=dict)
+    """The side that is halved at each depth."""
 
     def __post_init__(self) -> None:
         self._costs = Costs(self.replay.system)
@@ -55,7 +53,7 @@ class Planner:
     def plan(self) -> Generator[float, None, Lead | None]:
         legs: list[Leg] = []
         for root in self.replay.begin(self.settings):
-            own = yield from self._halving(root, self.depth)
+            own = yield from self._halving(root, 0)
             if own is None:
                 return None
             legs += own
@@ -64,23 +62,25 @@ class Planner:
         return replace(self.settings, legs=tuple(legs), loops=tuple(self._loops[index] for index in used))
 
     def _halving(self, part: Part, depth: int) -> Legs:
-        box = part.enclosure.region.box
-        self._influence = [self._share(v, float(side.radius)) for v, side in enumerate(box)]
-        legs = yield from self._following(part, _MOST_FORKS * self.forks)
-        axis = max(range(len(box)), key=lambda v: self._influence[v] if box[v].radius else -1.0)
-        if legs is not None or not depth or not box[axis].radius:
+        box, forks = part.enclosure.region.box, _MOST_FORKS * self.forks
+        self.reached = 0
+        legs = yield from self._following(part, forks)
+        if legs is not None or depth == self.depth or not any(side.radius for side in box):
             return legs
-        if depth == self.depth and not part.enclosure.region.constraints:
-            centre = replace(part.enclosure, region=Region(point_box(_near_middle(box))))
+        failed_at = self.reached
+        if not depth and not part.enclosure.region.constraints:
+            single = replace(part.enclosure, region=Region(point_box(_near_middle(box))))
+            probe = Planner(self.replay, replace(self.hints, horizon=failed_at + 1, period=0), self.settings)
             if (
-                yield from self._following(part._replace(enclosure=centre), _MOST_FORKS * self.forks)
-            ) is None:
-                return None  # Not even one start can be followed, so the initial set's size is not to blame.
-            self._loops, self._closing_step = [], 0
-        middle = Inequality(Polynomial.variable(axis), box[axis].middle, above=False, strict=False)
+                yield from probe._following(part._replace(enclosure=single), forks)
+            ) is None and probe.reached <= failed_at:
+                return None  # Not even one start gets further, so the initial set's size is not to blame.
+        if depth not in self._axes or not box[self._axes[depth]].radius:
+            self._axes[depth] = yield from best_axis(self.replay, part, failed_at, self.hints, self._costs)
+        middle = through_middle(box, self._axes[depth])
         legs = [Leg(cut=middle)]
         for half in cut(part, middle):
-            own = yield from self._halving(half, depth - 1)
+            own = yield from self._halving(half, depth + 1)
             if own is None:
                 return None
             legs += own
@@ -95,7 +95,7 @@ class Planner:
     def _stepping(self, part: Part, forks: int) -> Legs:
         replay, hints, first = self.replay, self.hints, part.step
         lasting = len(replay.run.prefix) if replay.run else 0
-        next_entry, next_loop = lasting, max(lasting, first, 3 * self._closing_step // 2)
+        next_entry, next_loop = lasting, max(lasting, first, self._patience(part))
         letters: list[Cube] = []
         earlier = part
         while part.step <= hints.horizon and not hints.is_blurred(part.enclosure):
@@ -137,10 +137,14 @@ class Planner:
             if image is None:
                 return [Leg(steps + 1)]
             part = Part(part.step + 1, states, image)
-            if self.depth and part.step.bit_count() <= 2:
-                self._weigh(part)
             yield self._costs.of_step(image)
         return None
+
+    def _patience(self, part: Part) -> int:
+        """When to seek a loop of its own. It waits longer if it may yet fit into one that is known."""
+        box, fixed = part.enclosure.region.box, fixed_states(self.replay.system)
+        hopeful = any(all(box[v].within(loop.region.box[v]) for v in fixed) for loop in self._loops)
+        return self._closing_step * 3 // 2 if hopeful else self._closing_step
 
     def _outcome(self, states: frozenset[int]) -> bool | None:
         """True if the automaton's states settle the matter, and False if they show that nothing will."""
@@ -153,7 +157,7 @@ class Planner:
         for seek in (short_loop, long_loop) if ripe else (short_loop,):
             if loop := (yield from seek(self.replay, part, self.hints, self._costs)):
                 self._loops.append(loop)
-                self._closing_step = part.step
+                self._closing_step = min(part.step, self._closing_step or part.step)
                 return True
         return False
 
@@ -187,18 +191,6 @@ class Planner:
                     return truth
                 waiting += [choice.then] * (truth is not False) + [choice.otherwise] * (truth is not True)
         return None
-
-    def _weigh(self, part: Part) -> None:
-        """Add what each side of the first box adds to the widths now. Side v has generator v."""
-        enclosure, n = part.enclosure, len(self._influence)
-        width, unit = Forms(enclosure.bits).width, 1 << enclosure.bits
-        for v, form in enumerate(enclosure.forms):
-            for axis, entry in enumerate(unpacked(form.row, width, enclosure.count)[:n]):
-                self._influence[axis] += self._share(v, abs(entry) / unit)
-
-    def _share(self, v: int, radius: float) -> float:
-        fixed = self.replay.system.updates[v] == Polynomial.variable(v)
-        return radius / self.hints.widths[v] * (_PARAMETER_WEIGHT if fixed else 1.0)
 
 
 def _near_middle(box: Box) -> list[fmpq]:
