@@ -15,13 +15,12 @@ from ltlcert.kernel.rules.cases import different_pieces
 from ltlcert.kernel.rules.discharge import Certificate
 from ltlcert.kernel.rules.flow import Arc
 from ltlcert.kernel.rules.product import EXIT
-from ltlcert.kernel.rules.shape import Index, Rule, Shape, Template
+from ltlcert.kernel.rules.shape import Index, Rule, Template
 from ltlcert.kernel.rules.witness import Factors, Squares, Subdivision
-from ltlcert.language.dyn.writer import condition_text, number_text, polynomial_text
+from ltlcert.language.dyn.writer import condition_text, number_text, polynomial_text, variable_names
 from ltlcert.report.contents import Contents
 from ltlcert.report.explain_nodes import facts_blocks
 from ltlcert.report.facts import counted, shape_text, target_text
-from ltlcert.report.names import variable_names
 from ltlcert.report.wording import (
     DIGITS,
     Block,
@@ -33,7 +32,7 @@ from ltlcert.report.wording import (
     some_of,
 )
 
-__all__ = ["certificate_section", "facts_blocks", "index_text"]
+__all__ = ["certificate_section", "facts_blocks"]
 
 _MOST_LINES = 8
 _WITNESSES = {Squares: "a sum of squares", Subdivision: "a subdivision", Factors: "a product of factors"}
@@ -53,15 +52,6 @@ def certificate_section(contents: Contents, index: int) -> Section:
         f"margin of about {float(margin):.2g}.",
     ]
     return Section(f"The certificate for {target_text(certificate.target, contents.automaton)}", blocks)
-
-
-def index_text(shape: Shape) -> str:
-    """What selects the components, beside levels and the automaton's states, if anything does."""
-    if shape.index is None:
-        return ""
-    cells, memory = len(different_pieces(shape.index.cells)), shape.index.memory
-    last = "the last switch" if memory == 1 else f"the last {memory} switches"
-    return "components by " + " and ".join([f"{cells} branches"] * (cells > 1) + [last] * bool(memory))
 
 
 def _places(index: Index, claim: Claim) -> Iterator[Block]:
@@ -114,6 +104,9 @@ def _introduction(certificate: Certificate, claim: Claim) -> Iterator[Block]:
 
 def _forward(certificate: Certificate, claim: Claim) -> Iterator[Block]:
     flow, (i, j, levels) = certificate.flow, _levels(certificate.shape.k)
+    if certificate.shape.rule is Rule.ATTRACTION:
+        yield from _attraction(certificate, claim)
+        return
     yield "Start. B is at most 0 where runs begin."
     yield _lines([(f"B_0^{arc.source}(x) <= 0", arc) for arc in flow.starts], claim)
     if flow.steps:
@@ -123,6 +116,19 @@ def _forward(certificate: Certificate, claim: Claim) -> Iterator[Block]:
     yield f"Barrier. B is above 0 wherever {_entering(certificate)}."
     yield _lines([(f"B_{i}^{arc.source}(x) > 0", arc) for arc in flow.entries], claim)
     yield f"By induction, B is at most 0{_some(certificate)} all along a run. So no run gets to the target."
+
+
+def _attraction(certificate: Certificate, claim: Claim) -> Iterator[Block]:
+    i, j, levels = _levels(certificate.shape.k)
+    yield f"Step. While B is above 0, each step divides it by a factor above 1{levels}."
+    steps = [(f"B_{i}^{a.source}(x) >= {g}B_{j}^{a.target}(f(x))", a) for a, g in _weighted(certificate)]
+    yield _lines(steps, claim)
+    yield f"Barrier. B is at least some fixed amount above 0 wherever {_entering(certificate)}."
+    yield _lines([(f"B_{i}^{arc.source}(x) > 0", arc) for arc in certificate.flow.entries], claim)
+    yield (
+        "On a run that keeps to these edges, B falls below that amount and stays there. So no run visits "
+        f"state {certificate.target} infinitely often."
+    )
 
 
 def _backward(certificate: Certificate, claim: Claim) -> Iterator[Block]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 from flint import fmpq
@@ -12,8 +13,14 @@ from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.rules.evidence import Evidence
 from ltlcert.kernel.rules.nodes import A, Facts, Z
-from ltlcert.language.dyn.writer import expression_text, interval_text, number_text, polynomial_text
-from ltlcert.report.names import variable_names
+from ltlcert.language.dyn.writer import (
+    expression_text,
+    interval_text,
+    node_definitions,
+    number_text,
+    polynomial_text,
+    variable_names,
+)
 from ltlcert.report.wording import DIGITS, Block, shortened, some_of
 
 _MOST_LINES = 18
@@ -36,6 +43,9 @@ def facts_blocks(evidence: Sequence[Evidence], system: System) -> Iterator[Block
         "listed here, and the checker proves each fact for every argument a in its range."
     )
     yield some_of(lines, _MOST_LINES)
+    words = set(re.findall(r"\w+", " ".join(lines[:_MOST_LINES])))
+    if definitions := [line for line in node_definitions(system, DIGITS) if line.split()[1] in words]:
+        yield some_of([shortened(line) for line in definitions], _MOST_LINES)
 
 
 def _says_something(facts: Facts, system: System) -> bool:

@@ -115,6 +115,9 @@ def certificate_duties(setting: Setting, certificate: Certificate) -> list[Oblig
     _check_flow(flow, setting.system.dimension, name)
     require(len(certificate.gammas) == len(flow.steps), f"{name}: there is not one γ for each edge")
     require(all(gamma > 0 for gamma in certificate.gammas), f"{name}: a γ is not positive")
+    if shape.rule is Rule.ATTRACTION:
+        shrinks = shape.forward and all(gamma > 1 for gamma in certificate.gammas)
+        require(shrinks, f"{name}: `attraction` needs a forward barrier, and every γ above 1")
     require(shape.is_barrier or flow.arrivals is not None, f"{name}: Y is missing")
     degrees = [p.degree for p in certificate.components.values()]
     require(max(degrees, default=0) <= certificate.degree, f"{name}: a component is above the stated degree")

@@ -13,18 +13,18 @@ from ltlcert.kernel.rules.shape import Rule, Shape
 def needed_flow(product: Product, target: int, shape: Shape) -> Flow:
     """The flow, with one arc for each cell, that a certificate of this shape must cover.
 
-    `ranking` answers for the cycles through the target, and the other rules for every path to it. Where
-    only the first or the next entry matters, no step needs to pass through the goal.
+    `ranking` and `attraction` answer for the cycles through the target, and the others for every path to it.
+    Where only the first or the next entry matters, no step needs to pass through the goal.
     """
     goal, graph = product.goal(target), product.graph
-    if shape.rule is Rule.RANKING:
+    if shape.rule in (Rule.RANKING, Rule.ATTRACTION):
         groups = [cycle for cycle in product.cycles if not goal.isdisjoint(cycle)]
         initial = []
     else:
         groups = [product.ancestors(goal)]
         initial = [(node, region) for node, region in product.initial if node in groups[0]]
     idle = goal - {node for node, _ in initial} if shape.rule is Rule.UNREACHABLE else set()
-    through = shape.rule is Rule.CLOSURE or (shape.rule is Rule.RANKING and shape.k > 0)
+    through = shape.rule in (Rule.CLOSURE, Rule.ATTRACTION) or (shape.rule is Rule.RANKING and shape.k > 0)
 
     moves: set[tuple[int, int, int]] = set()
     entering: dict[Node, list[Node]] = {}

@@ -15,6 +15,7 @@ class Rule(StrEnum):
     UNREACHABLE = "unreachable"
     RANKING = "ranking"
     CLOSURE = "closure"
+    ATTRACTION = "attraction"
 
 
 class Template(StrEnum):
@@ -41,7 +42,8 @@ class Shape:
     """Everything about a certificate but its regions, its γs and its polynomials.
 
     `forward` makes a separable `unreachable` certificate an interpolation-inspired barrier certificate,
-    whose levels count steps from the start. Otherwise levels count steps to the target.
+    whose levels count steps from the start. Otherwise levels count steps to the target. `attraction` is a
+    forward barrier that needs no start: every γ is above 1, so what it has above zero dies away.
     """
 
     rule: Rule
@@ -55,7 +57,7 @@ class Shape:
     @property
     def is_barrier(self) -> bool:
         """Whether y plays no part."""
-        return self.rule is Rule.UNREACHABLE and self.template is Template.SEPARABLE
+        return self.rule in (Rule.UNREACHABLE, Rule.ATTRACTION) and self.template is Template.SEPARABLE
 
     @property
     def takes_index(self) -> bool:

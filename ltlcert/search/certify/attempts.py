@@ -41,7 +41,7 @@ class Sparsity(Enum):
     """No products of different states."""
 
 
-RULES = {Rule.RANKING: 1.0, Rule.UNREACHABLE: 1.5, Rule.CLOSURE: 12.0}
+RULES = {Rule.RANKING: 1.0, Rule.UNREACHABLE: 1.5, Rule.ATTRACTION: 2.0, Rule.CLOSURE: 12.0}
 TEMPLATES = {Template.SEPARABLE: 1.0, Template.COUPLED: 8.0}
 DEGREES = {1: 2.5, 2: 1.0, 3: 3.0, 4: 1.2, 6: 1.5, 8: 3.0}
 LEVELS = {0: 1.0, 1: 5.0, 2: 7.0, 3: 16.0}
@@ -64,7 +64,10 @@ INDEXED = 2.5
 """The handicap of components for each branch or recent switch, beside the time that they take."""
 FORWARD = 0.6
 """Levels that count from the start help more often than levels that count to the target."""
+ATTRACTION_FIRST = 0.3
+"""Its handicap among several states, where its few obligations count for more than the others' reach."""
 
+_SEVERAL_STATES = 4
 _MANY_STATES = 7  # From here on, sparse templates are tried too.
 _INDEXED_DEGREES = (2, 4)  # An index is an alternative to a high degree.
 _CLIQUES = {Sparsity.SEPARATE: 5, Sparsity.LINKED: 7}  # The usual variables of a block, in a sparse template.
@@ -122,7 +125,9 @@ def attempts(options: Options, size: Size, terminal: bool) -> list[tuple[float, 
     fits = FITS.get(options.method, FITS[Method.SOS]) if size.curved else {1: 1.0}
     ranked = []
     for shape, handicap in _shapes(options, size, terminal):
-        degrees = _fixed(DEGREES, options.degree)
+        degrees, own = _fixed(DEGREES, options.degree), gammas
+        if shape.rule is Rule.ATTRACTION:
+            own = {g: weight for g, weight in gammas.items() if _above_one(g, options)}
         if shape.index and options.degree is None:
             degrees = {degree: DEGREES[degree] for degree in _INDEXED_DEGREES}
         for degree, sparsity, effort, fit, grain in product(degrees, sparsities, efforts, fits, GRAINS):
@@ -136,7 +141,7 @@ def attempts(options: Options, size: Size, terminal: bool) -> list[tuple[float, 
             # A subdivision's cost hardly grows with the degree of the fits.
             priced = attempt._replace(fit=1) if options.method is Method.SCENARIO else attempt
             rank = math.prod(handicaps, start=priced.seconds(size, count))
-            ranked += [(rank * weight, Attempt(*attempt[:-1], gamma)) for gamma, weight in gammas.items()]
+            ranked += [(rank * weight, Attempt(*attempt[:-1], gamma)) for gamma, weight in own.items()]
     return sorted(ranked, key=lambda entry: entry[0])
 
 
@@ -148,12 +153,20 @@ def _shapes(options: Options, size: Size, terminal: bool) -> list[tuple[Shape, f
     shapes = []
     for (rule, a), (template, b), (k, c) in choices:
         shape = Shape(rule, template, k)
-        if shape.is_barrier and k > 0:
+        if rule is Rule.ATTRACTION:
+            if k != (options.k or 0) or not shape.is_barrier:
+                continue
+            shape, a = replace(shape, forward=True), a if size.states < _SEVERAL_STATES else ATTRACTION_FIRST
+        elif shape.is_barrier and k > 0:
             shapes.append((Shape(rule, template, k, forward=True), a * b * c * FORWARD))
         shapes.append((shape, a * b * c))
         if shape.takes_index and k == (options.k or 0):
             shapes += [(replace(shape, index=index), a * b * c * INDEXED) for index in size.indices]
     return shapes
+
+
+def _above_one(gamma: Gamma, options: Options) -> bool:
+    return any(gamma) and not gamma.local if options.gamma is None else options.gamma > 1
 
 
 def _fixed(choices: dict[T, float], given: T | None) -> dict[T, float]:
