@@ -68,7 +68,7 @@ class Bound:
                 lines.append(
                     printable(f"{word}: at {self._setting(value)}, {requirement_text(outcome.claim)}")
                 )
-                facts += [("about", remark) for remark in outcome.claim.system.notation.remarks]
+                facts += [("remark", remark) for remark in outcome.claim.system.notation.remarks]
                 facts += [("warning", f"at {self._setting(value)}, {text}") for text in outcome.warnings]
         facts = [*dict.fromkeys(facts), *([] if self.tight else self._shortfall())]
         facts.append(("time", f"{self.seconds:.2f} s, in {counted(self.checks, 'check')}"))

@@ -32,7 +32,7 @@ def test_both_ends_are_printed_exactly_and_saved(bound):
 
 def test_with_one_end_missing_it_exits_with_3(bound):
     done = bound("G x <= c", "--vary", "c=5:6")
-    assert done.exit_code == 3 and done.stdout.startswith("holds: at c = 5, G x <= 5\n  not found")
+    assert done.exit_code == 3 and done.stdout.startswith('holds: at c = 5, G "x <= 5"\n  not found')
 
 
 def test_with_no_time_nothing_is_claimed_or_written(bound, tmp_path):

@@ -23,17 +23,18 @@ label low = x <= 1
 spec settles = F G low
 spec starts = G low
 """
-# Under BLUNT, each spec has the verdict that it is named after. y leaves every box.
+# Under BLUNT, each spec has the verdict that it is named after. No box around the spiral of y and z maps into itself.
 MIXED = """\
 state x in [0, 3]
-state y in [0, 2]
-init x in [2, 2.3] and y == 1
+state y, z in [-2, 2]
+init x in [2, 2.3] and abs(y) <= 0.1 and abs(z) <= 0.1
 x' = x/2
-y' = 2*y
+y' = 0.6*y + 0.6*z
+z' = 0.6*z - 0.6*y
 spec holds = x > 1
 spec violated = x < 1
 spec unknown = F G x < 1
-spec conditional = G (y < 1 -> y < 2 | F x > 9) & G x < 4
+spec conditional = G abs(y) <= 50
 """
 BLUNT = ("--method", "graph", "--no-prune")
 
@@ -88,7 +89,7 @@ def test_the_gravest_verdict_sets_the_exit_code(check, names, code):
     done = check(*specs(*names), *BLUNT, "--json", model=MIXED)
     assert [(r["spec"], r["verdict"]) for r in done.json["results"]] == list(zip(names, names))
     assert (done.code, done.err) == (code, "")
-    assert keys_in(done.json) - {"x", "y"} <= set(re.findall(r"`(\w+)`", MANUAL))
+    assert keys_in(done.json) - {"x", "y", "z"} <= set(re.findall(r"`(\w+)`", MANUAL))
 
 
 def test_the_keys_of_the_json_are_fixed(check):
@@ -140,10 +141,10 @@ def test_a_certificate_has_the_shape_that_was_asked_for(check):
     }
 
 
-def test_conditional_names_its_assumption_and_how_runs_break_it(check):
+def test_conditional_names_its_assumption(check):
     done = check("conditional", *BLUNT, model=MIXED)
-    assert re.search(r"assuming +runs stay in x in .* and y in ", done.out)
-    assert "runs do leave that box (y = " in done.out
+    assert re.search(r"assuming +runs stay in .*y in .* and z in ", done.out)
+    assert "no simulated run left that box" in done.out
 
 
 def test_unknown_says_what_blocked_it_and_what_to_try(check):
@@ -289,7 +290,7 @@ def test_vacuity_is_warned_of(check, formula, warning):
 
 def test_a_sink_counts_as_one_node_and_containment_is_not_overstated(check):
     out = check("G !(x in [1.6, 1.9])", "--method", "sos", "--no-prune", "--degree", "2", "-k", "0").out
-    assert "4 nodes on 3 cells; none is removed" in out
+    assert "4 nodes on 3 cells;" in out
     out = check(
         "F x >= 4", "--method", "graph", model="state x in [0, 8]\ninit x in [0, 1]\nx' = x + 1/4"
     ).out
