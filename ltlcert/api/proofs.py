@@ -12,8 +12,8 @@ from ltlcert.kernel.proof import data
 from ltlcert.kernel.proof.file import dumps
 from ltlcert.language.files import as_text, read_text, write_atomically
 from ltlcert.language.model import Model
-from ltlcert.report.facts import assumptions, requirement_text
-from ltlcert.verification.statement import statement
+from ltlcert.report.facts import requirement_text
+from ltlcert.verification.statement import assumptions, statement
 from ltlcert.verification.verify import verify_text
 
 

@@ -22,11 +22,12 @@ from ltlcert.kernel.rules.product import Product, Start
 from ltlcert.language.files import write_atomically
 from ltlcert.language.model import Model
 from ltlcert.report.contents import Contents
-from ltlcert.report.facts import assumptions, requirement_text
+from ltlcert.report.facts import requirement_text
 from ltlcert.report.record import record_of
 from ltlcert.report.text import outcome_text
 from ltlcert.search.outcome import Outcome
 from ltlcert.search.refine.first_cuts import Boundaries
+from ltlcert.verification.statement import assumptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -27,9 +27,10 @@ def undecided():
 
 def test_the_public_names_are_these():
     assert ltlcert.__all__ == [
-        *["Automaton", "Ball", "Box", "Cell", "Certificate", "Counterexample", "Function", "InputError"],
-        *["Model", "Polytope", "Proof", "Rejected", "Result", "Verdict", "check", "check_all"],
-        *["from_matrices", "from_sympy", "load", "load_automaton", "loads", "translate", "verify"],
+        *["Automaton", "Ball", "Bound", "Box", "Cell", "Certificate", "Counterexample", "Function"],
+        *["InputError", "Model", "Polytope", "Proof", "Rejected", "Result", "Verdict", "bound", "check"],
+        *["check_all", "from_function", "from_matrices", "from_statespace", "from_sympy", "load"],
+        *["load_automaton", "loads", "simulate", "translate", "verify"],
     ]
     assert [getattr(ltlcert, name).__name__ for name in ltlcert.__all__] == ltlcert.__all__
 

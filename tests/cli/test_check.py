@@ -34,7 +34,7 @@ z' = 0.6*z - 0.6*y
 spec holds = x > 1
 spec violated = x < 1
 spec unknown = F G x < 1
-spec conditional = G abs(y) <= 50
+spec conditional = G abs(y) <= 50 & G x < 4
 """
 BLUNT = ("--method", "graph", "--no-prune")
 

@@ -27,17 +27,18 @@ def test_page(page, scratch):
     assert done.returncode == 0, done.stderr
 
 
-def test_the_notebook_is_stored_without_outputs_and_draws_its_pictures(scratch, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "kinds"), [("tour", {"image/svg+xml", "text/html", "text/latex"}), ("servo", {"text/html"})]
+)
+def test_a_notebook_is_stored_without_outputs_and_draws_its_pictures(name, kinds, scratch, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(scratch / "ipython"))
     monkeypatch.setenv("JUPYTER_DATA_DIR", str(scratch / "jupyter"))  # Not the user's own `python3` kernel.
-    notebook = nbformat.read(scratch / "examples/tour.ipynb", as_version=4)
+    notebook = nbformat.read(scratch / f"examples/{name}.ipynb", as_version=4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
 
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": scratch / "examples"}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert {"image/svg+xml", "text/html", "text/latex"} <= {
-        kind for o in outputs for kind in o.get("data", {})
-    }
+    assert kinds <= {kind for o in outputs for kind in o.get("data", {})}
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
 
 

@@ -14,6 +14,7 @@ import ltlcert
 from ltlcert import Box, InputError
 
 A = np.array([[0.5, 0.1, 0], [0, 0.8, -0.2], [0.3, 0, 0.1]])
+WIDE = np.random.default_rng(0).normal(size=(16, 3))
 
 
 def model_of(step, **more):
@@ -24,7 +25,9 @@ def filled(x):
     out = np.zeros(3)
     out[0] = x[1]
     out[1:] = x[:2] ** 2
-    out += 0.5 * x
+    more = np.empty_like(x, dtype=float)
+    more[:] = 0.5 * x
+    out += more
     out[out < 0] = 0
     return out
 
@@ -69,6 +72,7 @@ STEPS = {
     "matrices": lambda x: A @ x + x @ A - A.dot(x) + np.dot(A.T, x) + np.outer(x, x) @ A[0] + x @ x,
     "column": lambda x: (A @ x.reshape(-1, 1)).astype(np.float32) * 2,
     "network": lambda x: A @ np.maximum(0, A.astype(np.float32) @ np.tanh(x) + 0.1) + scipy.special.expit(x),
+    "wide": lambda x: WIDE.T @ np.tanh(WIDE @ x) - 2 * (np.tanh(WIDE @ x) @ WIDE + x),
     "where": lambda x: np.where((x > 0) & ~(x[0] >= 0.5) | (x[1] < -0.7), x.clip(0.2, 0.4), np.sign(x)),
     "guarded": lambda x: np.where(x > 0, np.sqrt(x) + np.sqrt(x) ** 3, np.where(x < -0.1, 1 / x, 0)),
     "counting": lambda x: [np.sum(x > 0), (x[0] > 0) * 2.0 + (x[1] > 0), np.where(np.any(x > 0.5), 1, -1)],
@@ -135,6 +139,7 @@ def with_a_counter(x, calls=itertools.count()):  # noqa: B008
         (lambda x: x * max(x[0], 0), "np.maximum"),
         (lambda x: x if (x > 0).all() else -x, "np.where"),
         (lambda x: x * math.sin(x[0]), "np.sin"),
+        (lambda x: x * math.sin(x[:1]), "np.sin"),
         (lambda x: x * math.floor(x[0]), "np.sin"),
         (lambda x: x * int(x[0]), "Python number"),
         (lambda x: x[x > 0], "mask"),

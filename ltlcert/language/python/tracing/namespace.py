@@ -18,10 +18,17 @@ from typing import Any
 import numpy as np
 
 from ltlcert.language.python.tracing.routines import ROUTINES
-from ltlcert.language.python.tracing.values import TracedArray, gathered, is_traced, spread, traced_array
+from ltlcert.language.python.tracing.values import (
+    TracedArray,
+    gathered,
+    is_traced,
+    is_tracing,
+    spread,
+    traced_array,
+)
 
 _CONVERTERS = {"array", "asarray", "asanyarray", "ascontiguousarray"}
-_TO_BE_FILLED = {"zeros", "ones", "empty", "full", "eye", "identity"}
+_TO_BE_FILLED = {"zeros", "ones", "empty", "full", "eye", "identity", "zeros_like", "ones_like", "empty_like"}
 _REDUCERS = {"sum", "prod", "mean", "max", "min", "amax", "amin", "any", "all", "clip"}
 _LIBRARIES = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
 _ONE_AT_A_TIME = threading.RLock()
@@ -31,15 +38,15 @@ class _StandIn:
     """For numpy, `numpy.linalg`, or one of their functions."""
 
     def __init__(self, real: Any) -> None:
-        self._real, self._thread = real, threading.get_ident()
+        self._real = real
 
     def __getattr__(self, name: str) -> Any:
         found = getattr(self._real, name)
-        return _StandIn(found) if self._thread == threading.get_ident() and _is_numpy(found) else found
+        return _StandIn(found) if is_tracing() and _is_numpy(found) else found
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         real, name = self._real, self._real.__name__
-        if self._thread != threading.get_ident():
+        if not is_tracing():
             return real(*arguments, **options)
         if name in _CONVERTERS and arguments and is_traced(arguments[0]):
             return _converted(name, *arguments, **options)
@@ -127,5 +134,5 @@ def _converted(name: str, thing: Any, dtype: Any = None, *, ndmin: int = 0, **_:
 
 def _to_be_filled(real: Any, *arguments: Any, **options: Any) -> Any:
     """An array of floats may be given traced entries later. One of integers may be an index."""
-    array = (np.zeros if real is np.empty else real)(*arguments, **options)
+    array = {np.empty: np.zeros, np.empty_like: np.zeros_like}.get(real, real)(*arguments, **options)
     return traced_array(array) if array.dtype.kind in "fO" else array

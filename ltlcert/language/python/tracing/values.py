@@ -34,6 +34,10 @@ _NO_INDEX = (
 )
 
 
+def is_tracing() -> bool:
+    return REFUSALS.get(None) is not None
+
+
 def _refuse(cause: str, hint: str) -> NoReturn:
     REFUSALS.get([]).append(error := InputError(cause, hint=hint))
     raise error
@@ -94,6 +98,9 @@ class TracedArray(_Dispatching, np.ndarray):  # type: ignore[misc,type-arg]
 
     def __bool__(self) -> bool:
         return _refuse(*_NO_TRUTH) if is_traced(self) else bool(lowered(self))
+
+    def __float__(self) -> float:
+        return _refuse(*_NO_FLOAT) if is_traced(self) else float(lowered(self))
 
     def __getitem__(self, key: Any) -> Any:
         if is_traced(key):
