@@ -151,6 +151,10 @@ def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynom
         claim = "Every run stays where some B ≤ 0, and the target is entered only where all B > 0."
         if not shape.forward:
             claim = f"U ≥ 0{some} wherever the target can still be reached, and U < 0 at the start."
+        if shape.rule is Rule.ATTRACTION:
+            claim = (
+                "Where B > 0 each step shrinks it, and that state is entered only where B is well above 0."
+            )
         return f"{claim} {indices}", {_symbol(name): p for name, p in found.items()}
     middle = [side.middle for side in flow.arrivals or ()]
     if shape.template is Template.COUPLED:

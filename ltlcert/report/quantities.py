@@ -5,14 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-import numpy as np
-
 from ltlcert.kernel.arithmetic.conditions import inequalities
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.claim import Claim
-from ltlcert.kernel.claim.system import System
 from ltlcert.report.names import columns
-from ltlcert.search.simulate.numeric import Array, Evaluator, Nodes
 
 
 class Threshold(NamedTuple):
@@ -33,12 +29,3 @@ def thresholds(claim: Claim) -> dict[Polynomial, list[Threshold]]:
             if not finite.issuperset(form.variables):
                 found[form].setdefault(float(value), index)
     return {form: [Threshold(*pair) for pair in own.items()] for form, own in found.items()}
-
-
-def values_on(system: System, forms: list[Polynomial], states: Array) -> Array:
-    """With the shape (form, step, run), for states with the shape (step, state, run)."""
-    steps, _, runs = states.shape
-    points = states.transpose(1, 0, 2).reshape(system.dimension, -1)
-    with np.errstate(all="ignore"):
-        lifted = Nodes(system, {v for form in forms for v in form.variables})(points)
-        return Evaluator(forms)(lifted).reshape(len(forms), steps, runs)

@@ -11,10 +11,11 @@ from ltlcert.geometry.bounding import initial_regions
 from ltlcert.kernel.arithmetic.interval import Box, hull
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.claim import Claim
+from ltlcert.kernel.claim.system import System
 from ltlcert.report.names import state_columns, telling_axes
-from ltlcert.report.quantities import thresholds, values_on
+from ltlcert.report.quantities import thresholds
 from ltlcert.report.steps import Row
-from ltlcert.search.simulate.numeric import Array
+from ltlcert.search.simulate.numeric import Array, Evaluator, Nodes
 from ltlcert.search.simulate.runs import Sample, Simulator
 
 LARGEST = 1e150
@@ -90,6 +91,15 @@ def marks(claim: Claim) -> list[list[float]]:
     """For each state, the values at which a label bounds it."""
     found = thresholds(claim)
     return [[t.value for t in found.get(Polynomial.variable(v), ())] for v in range(claim.system.dimension)]
+
+
+def values_on(system: System, forms: list[Polynomial], states: Array) -> Array:
+    """With the shape (form, step, run), for states with the shape (step, state, run)."""
+    steps, _, runs = states.shape
+    points = states.transpose(1, 0, 2).reshape(system.dimension, -1)
+    with np.errstate(all="ignore"):
+        lifted = Nodes(system, {v for form in forms for v in form.variables})(points)
+        return Evaluator(forms)(lifted).reshape(len(forms), steps, runs)
 
 
 def stretch(values: Array, wanted: list[float], reach: float = _NEAR) -> tuple[float, float]:

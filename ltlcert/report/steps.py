@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import nan
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ltlcert.geometry.points import holds_at
+from ltlcert.kernel.arithmetic.functions import BITS
 from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.piecewise import Expression
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
@@ -43,7 +45,7 @@ def follow(claim: Claim, run: Run, length: int, bits: int = 128) -> Steps:
     system, state, rows = claim.system, run.initial, list[Row]()
     work = _work(system)
     for step in range(length):
-        if any(abs(value).ceil().bit_length() > _LARGEST_BITS for value in state):
+        if any(map(_too_large, state)):
             break
         if work > _SMALL and step * work > _EXACT_WORK:
             return _in_floats(claim, run, length, rows, state)
@@ -60,6 +62,19 @@ def follow(claim: Claim, run: Run, length: int, bits: int = 128) -> Steps:
             return Steps(rows, known if stuck else None)
         state = tuple(_rounded(_value(update, point), bits) for update in system.updates)
     return Steps(rows)
+
+
+def values_in(system: System, forms: Sequence[Polynomial], row: Row) -> list[float]:
+    """The forms' values in a row. NaN for one that is undefined, or too large."""
+    point = [fmpq(*value.as_integer_ratio()) for value in row.values]
+    if any(v >= len(point) for form in forms for v in form.variables):
+        _add_nodes(system, point, BITS)
+    values = (form(point) if form.variables[-1] < len(point) else None for form in forms)
+    return [nan if value is None or _too_large(value) else float(value) for value in values]
+
+
+def _too_large(value: fmpq) -> bool:
+    return bool(abs(value).ceil().bit_length() > _LARGEST_BITS)
 
 
 def _work(system: System) -> int:

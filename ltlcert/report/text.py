@@ -5,19 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.errors import printable
 from ltlcert.kernel.proof.data import Claim, Point
-from ltlcert.language.dyn.writer import number_text
+from ltlcert.language.dyn.writer import number_text, polynomial_text
 from ltlcert.report.facts import Fact, counted, requirement_text
-from ltlcert.report.names import Column, input_columns, state_columns, telling_axes
-from ltlcert.report.steps import Row
+from ltlcert.report.names import Column, input_columns, readable_names, state_columns, telling_axes
+from ltlcert.report.quantities import thresholds
+from ltlcert.report.steps import Row, values_in
 from ltlcert.report.summary import facts_of
 from ltlcert.report.trace import Ending, Trace, trace_of
+from ltlcert.report.wording import DIGITS
 from ltlcert.search.outcome import Outcome
 
 MOST_COLUMNS = 6
 """Of states, and again of inputs, in the table under a verdict."""
 
+_MOST_EXPRESSIONS, _WIDEST_HEADING = 2, 24
 _WHOLE_RUN = 12  # A run of fewer steps is shown whole.
 _CONTEXT = 3  # rows at the start of a run, at the start of its loop, and before it fails
 _MOST_CHANGES = 4  # rows of a loop at which the labels change
@@ -109,19 +113,30 @@ def table_lines(claim: Claim, rows: Sequence[tuple[Row, str]], most_columns: int
     fixed = system.notation.parameters if most_columns and len(system.states) <= most_columns else ()
     states = [column for column in state_columns(system) if column.name not in fixed]
     shown = _telling(claim, states, most_columns) + _telling(claim, input_columns(system), most_columns)
-    cells = [["step", *(column.name for column in shown), "labels", ""]]
+    compared = _compared(claim) if most_columns else {}
+    cells = [["step", *(column.name for column in shown), *compared, "labels", ""]]
     previous, digits = -1, _digits([row for row, _ in rows], system.dimension)
     for row, remark in rows:
         if row.step > previous + 1:
             cells.append(["…"] + [""] * (len(cells[0]) - 1))
         values = (c.word(row.values[c.variable]) or f"{row.values[c.variable]:.{digits}g}" for c in shown)
-        cells.append([str(row.step), *values, ", ".join(row.labels) or "-", remark])
+        results = (f"{value:.{digits}g}" for value in values_in(system, list(compared.values()), row))
+        cells.append([str(row.step), *values, *results, ", ".join(row.labels) or "-", remark])
         previous = row.step
     widths = [max(map(len, column)) for column in zip(*cells)]
     aligned = (
         [*map(str.rjust, line[:-2], widths), *map(str.ljust, line[-2:], widths[-2:])] for line in cells
     )
     return [printable("  ".join(line)).rstrip() for line in aligned]
+
+
+def _compared(claim: Claim) -> dict[str, Polynomial]:
+    """The expressions that the labels compare, where they are more than a state and fit a column."""
+    names = readable_names(claim.system)
+    forms = (form for form in thresholds(claim) if len(form.terms) < _WIDEST_HEADING)
+    texts = {polynomial_text(form, names, DIGITS): form for form in forms}
+    fitting = [text for text in texts if len(text) <= _WIDEST_HEADING and text not in claim.system.states]
+    return {text: texts[text] for text in fitting[:_MOST_EXPRESSIONS]}
 
 
 def _telling(claim: Claim, among: Sequence[Column], most: int | None) -> list[Column]:

@@ -19,8 +19,8 @@ from ltlcert.language.dyn.writer import polynomial_text
 from ltlcert.report.canvas import ALARM, INK, PROOF, RUN, Panel, add_key, label_colour, plain, tidy
 from ltlcert.report.envelope import Envelope
 from ltlcert.report.names import Column, input_columns, readable_names, state_columns
-from ltlcert.report.quantities import Threshold, thresholds, values_on
-from ltlcert.report.scene import LARGEST, Scene, stretch
+from ltlcert.report.quantities import Threshold, thresholds
+from ltlcert.report.scene import LARGEST, Scene, stretch, values_on
 from ltlcert.report.steps import Row
 from ltlcert.report.trace import Ending, Trace
 from ltlcert.report.wording import DIGITS

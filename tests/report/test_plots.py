@@ -12,8 +12,8 @@ from ltlcert.report.canvas import rendered
 from ltlcert.report.contents import Contents
 from ltlcert.report.envelope import envelope_of
 from ltlcert.report.plots import overview_figure, panels_of
-from ltlcert.report.quantities import thresholds, values_on
-from ltlcert.report.scene import scene_of
+from ltlcert.report.quantities import thresholds
+from ltlcert.report.scene import scene_of, values_on
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -14,7 +14,7 @@ from ltlcert.report import steps
 from ltlcert.report.contents import Contents
 from ltlcert.report.diagrams import product_diagram
 from ltlcert.report.record import record_of
-from ltlcert.report.text import outcome_text
+from ltlcert.report.text import outcome_text, table_lines
 from ltlcert.report.wording import short_box_text
 
 
@@ -68,3 +68,10 @@ def test_floats_take_over_a_long_run_with_the_same_rows(monkeypatch, update):
     rough = steps.follow(claim, run, 30)
     assert rough.undefined == exact.undefined
     assert [row._replace(values=pytest.approx(row.values)) for row in exact.rows] == rough.rows
+
+
+def test_the_table_has_a_column_for_an_expression_that_a_label_compares():
+    claim = claim_of(loads("state x, y\ninit x == 3 and y == 4\nx' = x\ny' = y"), "G sqrt(x^2 + y^2) < 9")
+    (row,) = steps.follow(claim, Run((fmpq(3), fmpq(4))), 1).rows
+    heading, line = table_lines(claim, [(row, "")], 6)
+    assert heading.split("  ")[3] == "sqrt(x^2 + y^2)" and line.split()[:4] == ["0", "3", "4", "5"]
