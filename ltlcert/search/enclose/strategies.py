@@ -20,9 +20,9 @@ Handover = Callable[[Lead, list[Start]], Strategy]
 _LONGEST_LEAD = 20_000
 _SHORTEST_HORIZON = 512
 _HANDOVERS = (8, 64, 512)
-_FEW_GENERATORS, _MANY_GENERATORS = 12, 60  # For each state. Coupled oscillators need about 50.
+_FEW_GENERATORS, _MANY_GENERATORS = 14, 60  # For each state. More seldom help, and cost more.
 _RESOLUTION = 40  # Bits of the narrowest state's width that a zonotope keeps.
-_DEPTH_PER_STATE, _MOST_DEPTH = 6, 20  # Halvings of the initial set.
+_DEPTH_PER_STATE, _MOST_DEPTH = 10, 24  # Halvings of the initial set.
 _BOX_DEPTH = 8
 _DIVERGING_BLUR = 1e6
 
@@ -41,9 +41,8 @@ def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
             yield task.proof(lead, None)
 
     def zonotopes() -> Strategy:
-        if n < 4:
-            yield from trying(few)
-        yield from trying(many)
+        yield from trying(few)
+        yield Fork("enclosures", trying(many), price=3)
         if system.tests:
             yield Fork("enclosures", trying(few, depth, forks=True), price=2)
         if depth:
