@@ -15,7 +15,6 @@ from ltlcert.kernel.rules.stage import opened
 from ltlcert.language.dyn.writer import polynomial_text, variable_names
 from ltlcert.report.wording import DIGITS, short_box_text, shortened, some_of
 from ltlcert.search.enclose.envelope import summary
-from ltlcert.verification.statement import assumptions as assumptions
 
 Fact = tuple[str, str]
 

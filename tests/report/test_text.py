@@ -71,7 +71,7 @@ def test_floats_take_over_a_long_run_with_the_same_rows(monkeypatch, update):
 
 
 def test_the_table_has_a_column_for_an_expression_that_a_label_compares():
-    claim = claim_of(loads("state x, y\ninit x == 3 and y == 4\nx' = x\ny' = y"), "G sqrt(x^2 + y^2) < 9")
+    claim = claim_of(loads("state x, y\ninit x == 3 and y == 4\nx' = x\ny' = y"), "G x + sqrt(y) < 9")
     (row,) = steps.follow(claim, Run((fmpq(3), fmpq(4))), 1).rows
     heading, line = table_lines(claim, [(row, "")], 6)
-    assert heading.split("  ")[3] == "sqrt(x^2 + y^2)" and line.split()[:4] == ["0", "3", "4", "5"]
+    assert heading.split("  ")[3] == "x + sqrt(y)" and line.split()[:4] == ["0", "3", "4", "5"]
