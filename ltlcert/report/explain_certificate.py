@@ -46,12 +46,22 @@ def certificate_section(contents: Contents, index: int) -> Section:
     blocks = [
         *_introduction(certificate, claim),
         *(_forward if shape.forward else _backward)(certificate, claim),
+        *_guards(certificate, claim),
         *facts_blocks(certificate.evidence, claim.system),
         f"Written out, that makes {counted(len(certificate.evidence), 'condition')} on bounded sets. The "
         f"checker confirms {' and '.join(f'{n} by {kind}' for kind, n in kinds.items()) or 'them'}, with a "
         f"margin of about {float(margin):.2g}.",
     ]
     return Section(f"The certificate for {target_text(certificate.target, contents.automaton)}", blocks)
+
+
+def _guards(certificate: Certificate, claim: Claim) -> Iterator[Block]:
+    flow, names = certificate.flow, variable_names(claim.system)
+    used = {arc[:2] for arc in (*flow.steps, *flow.entries)}
+    if guards := [guard for guard in flow.guards if guard[:2] in used]:
+        yield "A condition on an edge of the automaton is required only where the labels allow that edge:"
+        lines = [shortened(f"{n} → {m}: {condition_text(c, names, DIGITS)}") for n, m, c in guards]
+        yield some_of(lines, _MOST_LINES)
 
 
 def _places(index: Index, claim: Claim) -> Iterator[Block]:

@@ -19,7 +19,7 @@ from flint import fmpq
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.bounds import bound
-from ltlcert.kernel.arithmetic.conditions import positive
+from ltlcert.kernel.arithmetic.conditions import TRUE, positive
 from ltlcert.kernel.arithmetic.interval import Box, Interval, with_side
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial, variables
 from ltlcert.kernel.arithmetic.region import Region
@@ -89,6 +89,7 @@ class _Rules:
     ) -> None:
         self.setting, self.target, self.shape, self.flow = setting, target, shape, flow
         self.gammas, self.k = gammas, shape.k
+        self.guards = {(source, target): condition for source, target, condition in flow.guards}
         self.x = variables(0, setting.system.dimension)
         self.coupled = shape.template is Template.COUPLED
         self.Y: Box = () if shape.is_barrier else flow.arrivals or ()
@@ -192,7 +193,8 @@ class _Rules:
         return self._placed(sites, self.pasts[:1])
 
     def _arriving(self) -> Iterator[_Site]:
-        return self._placed(self._sites([Arc(self.target, self.target, Region(self.Y))], False), self.pasts)
+        Y = Region(self.Y)
+        return self._placed(iter([_Site(0, Arc(self.target, self.target, Y), Case(Y))]), self.pasts)
 
     def _stepping(self) -> Iterator[tuple[_Site, fmpq, int, int]]:
         for site in self._moved(self._placed(self._sites(self.flow.steps, True), self.pasts)):
@@ -208,13 +210,13 @@ class _Rules:
             yield from (site._replace(case=site.case._replace(region=region)) for region in regions)
 
     def _sites(self, arcs: Sequence[Arc], steps: bool) -> Iterator[_Site]:
+        """The arcs' cases in which their guards hold. Without `steps` or a guard, an arc is one case."""
         for number, arc in enumerate(arcs):
-            found = (
-                stepping(self.setting.system, arc.region, self.setting.inputs)
-                if steps
-                else [Case(arc.region)]
-            )
-            for case in _at_most(limits.PIECES, found, "branches of the system on one region"):
+            guard, cases = self.guards.get(arc[:2], TRUE), iter([Case(arc.region)])
+            if steps or guard != TRUE:
+                cases = stepping(self.setting.system, arc.region, self.setting.inputs)
+            taken = (c._replace(region=part) for c in cases for part, truth in c.region.cases(guard) if truth)
+            for case in _at_most(limits.PIECES, taken, "branches of the system on one region"):
                 yield _Site(number, arc, case)
 
     def _placed(self, sites: Iterator[_Site], pasts: Sequence[_Place]) -> Iterator[_Site]:

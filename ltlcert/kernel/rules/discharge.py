@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, inequalities, positive
+from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.arithmetic.piecewise import parts
-from ltlcert.kernel.arithmetic.polynomial import Polynomial
+from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.errors import Rejected, require
@@ -24,6 +25,7 @@ from ltlcert.kernel.rules.needs import needed_flow, system_flow
 from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.product import EXIT, Product, Start
 from ltlcert.kernel.rules.shape import BARRIER, Component, Rule, Shape
+from ltlcert.kernel.rules.start.steps import definite_part
 
 INVARIANT = Component("B")
 
@@ -61,6 +63,8 @@ class Invariant:
     evidence: tuple[Evidence, ...]
     patch: Patch | None = None
     equation: bool = False
+    ellipsoid: bool = False
+    """Whether B ≤ 0 is an ellipsoid inside the box, so that no obligation has to show that it confines."""
 
 
 def check_invariants(setting: Setting, starts: Sequence[Start], invariants: Sequence[Invariant]) -> None:
@@ -80,6 +84,10 @@ def check_invariants(setting: Setting, starts: Sequence[Start], invariants: Sequ
 def check_invariant(setting: Setting, starts: Sequence[Start], region: Region, invariant: Invariant) -> None:
     """Check a barrier of the system alone. `region` is the working box under the earlier invariants."""
     require(not invariant.equation, "an equation is not a barrier")
+    if invariant.ellipsoid:
+        require(
+            _within(invariant.barrier, setting.box), "an invariant is not an ellipsoid inside the working box"
+        )
     with _defined("an invariant"):
         duties = invariant_duties(setting, starts, region, invariant)
     check_obligations("an invariant", duties, {INVARIANT: invariant.barrier}, invariant.evidence)
@@ -93,7 +101,9 @@ def invariant_duties(
         require(_reads_below(len(region.box), [patch.where]), "an invariant's patch has a variable too many")
         sides = [(region.cut(patch.where.negation), invariant.gamma), (region.cut(patch.where), patch.gamma)]
     require(all(gamma > 0 for _, gamma in sides), "an invariant's γ is not positive")
-    flow = system_flow(starts, region, [part for part, _ in sides if part], invariant.confining)
+    flow = system_flow(
+        starts, region, [part for part, _ in sides if part], invariant.confining and not invariant.ellipsoid
+    )
     return obligations(setting, EXIT, BARRIER, flow, [gamma for part, gamma in sides if part])
 
 
@@ -112,7 +122,7 @@ def check_certificate(setting: Setting, certificate: Certificate) -> fmpq:
 def certificate_duties(setting: Setting, certificate: Certificate) -> list[Obligation]:
     shape, flow, name = certificate.shape, certificate.flow, title(certificate.target)
     _check_shape(shape, setting.system, name)
-    _check_flow(flow, setting.system.dimension, name)
+    _check_flow(flow, setting.system, name)
     require(len(certificate.gammas) == len(flow.steps), f"{name}: there is not one γ for each edge")
     require(all(gamma > 0 for gamma in certificate.gammas), f"{name}: a γ is not positive")
     if shape.rule is Rule.ATTRACTION:
@@ -135,6 +145,16 @@ def apply_certificate(product: Product, certificate: Certificate) -> None:
     product.discharge(target, never_entered=rule is Rule.UNREACHABLE)
 
 
+def _within(B: Polynomial, box: Box) -> bool:
+    """Whether B is (x − c)ᵀA(x − c) − r with A positive definite, and cᵢ ± √(r·(A⁻¹)ᵢᵢ) is inside side i."""
+    if len(B.variables) != len(box) or (matrix := definite_part(-B)) is None:
+        return False
+    inverse = matrix.inv()
+    centre = (inverse * fmpq_mat([[-B.terms.get((v,), ZERO) / 2] for v in B.variables])).entries()
+    r, rooms = -B(centre), (min(c - side.lo, side.hi - c) for c, side in zip(centre, box))
+    return all(room > 0 and room * room > r * inverse[v, v] for v, room in enumerate(rooms))
+
+
 def _check_shape(shape: Shape, system: System, name: str) -> None:
     require(0 <= shape.k <= limits.LEVELS, f"{name}: k is not from 0 to {limits.LEVELS}")
     require(shape.is_barrier or not shape.forward, f"{name}: only a barrier can count forward")
@@ -148,7 +168,12 @@ def _check_shape(shape: Shape, system: System, name: str) -> None:
             require(_reads_below(count, tests), f"{name}: the index has a variable too many")
 
 
-def _check_flow(flow: Flow, n: int, name: str) -> None:
+def _check_flow(flow: Flow, system: System, name: str) -> None:
+    n, guards = system.dimension, (guard.condition for guard in flow.guards)
+    require(
+        _reads_below(system.first_node + len(system.nodes), guards),
+        f"{name}: a guard has a variable too many",
+    )
     require(flow.arrivals is None or len(flow.arrivals) == n, f"{name}: Y is not a box of states")
     for _, _, region in (*flow.starts, *flow.steps, *flow.entries):
         fits = len(region.box) == n and _reads_below(n, region.constraints)

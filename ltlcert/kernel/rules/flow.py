@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ltlcert.kernel.arithmetic.conditions import Condition
 from ltlcert.kernel.arithmetic.interval import Box, inside
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.clock import tick
@@ -20,6 +21,14 @@ class Arc(NamedTuple):
     region: Region
 
 
+class Guard(NamedTuple):
+    """The automaton goes from `source` to `target` only where this condition on states and nodes holds."""
+
+    source: int
+    target: int
+    condition: Condition
+
+
 @dataclass(frozen=True)
 class Flow:
     """Where runs start, how they move, and how they enter the goal."""
@@ -30,6 +39,8 @@ class Flow:
     entries: tuple[Arc, ...]
     arrivals: Box | None = None
     """The set Y, which holds every state with which the goal is entered. None where no rule needs it."""
+    guards: tuple[Guard, ...] = ()
+    """Regions read only states, so these say what the labels that read nodes add."""
 
     @property
     def states(self) -> list[int]:
@@ -46,6 +57,8 @@ class Flow:
         ):
             if arc := _uncovered(mine, theirs):
                 return f"no region covers a cell of the {kind} from state {arc.source} to {arc.target}"
+        if not set(self.guards) <= set(needed.guards):
+            return "a guard is not that of its edge"
         if needed.arrivals is not None and not (self.arrivals and inside(needed.arrivals, self.arrivals)):
             return "Y does not hold every state with which the target is entered"
         return None

@@ -1,11 +1,12 @@
 """What a product graph demands of a certificate for one of its targets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from ltlcert.kernel.arithmetic.conditions import TRUE, all_of, any_of, negation
 from ltlcert.kernel.arithmetic.interval import Box, hull, intersection
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.clock import tick
-from ltlcert.kernel.rules.flow import Arc, Flow
+from ltlcert.kernel.rules.flow import Arc, Flow, Guard
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Node, Product, Start
 from ltlcert.kernel.rules.shape import Rule, Shape
 
@@ -46,6 +47,7 @@ def needed_flow(product: Product, target: int, shape: Shape) -> Flow:
         steps=tuple(Arc(q, m, region_of(cell)) for q, m, cell in sorted(moves)),
         entries=tuple(Arc(q, target, region_of(cell)) for q, cell in sorted(entering)),
         arrivals=None if shape.is_barrier else _arrivals(product, entering.items()),
+        guards=tuple(_guards(product)),
     )
 
 
@@ -56,6 +58,20 @@ def system_flow(starts: Sequence[Start], region: Region, parts: Sequence[Region]
     return Flow(
         tuple(Arc(0, 0, start) for start in regions), tuple(Arc(0, 0, part) for part in parts), entries
     )
+
+
+def _guards(product: Product) -> Iterator[Guard]:
+    """Each edge's guard, less its literals for the labels that read no node."""
+    system, labels = product.abstraction.system, product.abstraction.labels
+    kept = [(1 << bit, label) for bit, label in enumerate(labels) if system.nodes_read([label])]
+    for source, cubes, target in product.automaton.edges if kept else ():
+        tick()
+        condition = any_of(
+            all_of(label if true & bit else negation(label) for bit, label in kept if (true | false) & bit)
+            for true, false in cubes
+        )
+        if condition != TRUE:
+            yield Guard(source, target, condition)
 
 
 def _arrivals(product: Product, entering: Iterable[tuple[Node, list[Node]]]) -> Box | None:

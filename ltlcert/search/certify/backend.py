@@ -13,7 +13,7 @@ from ltlcert.geometry.rounding import from_float, shortest_between
 from ltlcert.kernel.arithmetic.piecewise import Expression, parts
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.claim.system import Node, System, Undefined
+from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.rules.flow import Arc
 from ltlcert.kernel.rules.moves import moves
 from ltlcert.kernel.rules.obligation import Obligation
@@ -34,7 +34,9 @@ _MOST_UNKNOWNS = 20_000  # Coefficients of one component. No solver would finish
 def size_of(task: Task) -> Size:
     system = task.system
     inputs = sum(side.lo < side.hi for side in task.replay.lasting_inputs)
-    names = [node.function.name for node in _stepping_nodes(system)]
+    names = [
+        n.function.name for v, n in enumerate(system.nodes, system.first_node) if v not in system.constants
+    ]
     nodes = sum(name not in ("identity", "require") for name in names)
     return Size(system.dimension, inputs, task.degree, nodes, not STRAIGHT.issuperset(names))
 
@@ -47,14 +49,6 @@ def with_facts(working: WorkingBox, attempt: Attempt, duties: list[Obligation]) 
     rests = working.rests if working.rests.size else working.task.behaviour.points[:, -1:]
     anchors, squares = anchors_at(system, rests, inputs), working.task.options.method is not Method.SCENARIO
     return [informed(duty, anchors, attempt.fit, squares) for duty in duties]
-
-
-def _stepping_nodes(system: System) -> list[Node]:
-    """The nodes that vary and that the updates read."""
-    read = set().union(*(_sources(system, update) for update in system.updates))
-    return [
-        system.nodes[v - system.first_node] for v in read - system.constants.keys() if v >= system.first_node
-    ]
 
 
 def _sources(system: System, expression: Expression) -> set[int]:

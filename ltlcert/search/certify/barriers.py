@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.arithmetic.polynomial import ONE, variables
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.errors import Rejected
@@ -26,7 +28,7 @@ from ltlcert.kernel.rules.evidence import evidence_for
 from ltlcert.kernel.rules.obligation import Obligation, Term
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT
 from ltlcert.kernel.rules.shape import BARRIER, Template
-from ltlcert.search.certify.attempts import Attempt, attempts
+from ltlcert.search.certify.attempts import Attempt, Sparsity, attempts
 from ltlcert.search.certify.backend import gamma_of, size_of, solve_all, with_facts
 from ltlcert.search.certify.merging import Grain
 from ltlcert.search.certify.solvers.outcome import Status
@@ -35,8 +37,14 @@ from ltlcert.search.refine.working_box import WorkingBox
 from ltlcert.search.simulate.equilibria import outside_ball, speck
 from ltlcert.search.simulate.numeric import Array
 
-_LONGEST_ATTEMPT = 20.0
-_MOST_EQUILIBRIA = 8
+_LONGEST_ATTEMPT = 20.0  # Estimated seconds. A barrier is only a means, so it is not worth more.
+_MOST_EQUILIBRIA = 8  # More than these are likely to be samples of a continuum.
+_LEAST_CLEARANCE = 0.03  # Of the runs' widths. A barrier could hardly pass through a narrower gap.
+_FAR = 10.0  # The clearance where no run was simulated.
+_POCKETS = ((0.6, 0.9), (0.15, 0.5))  # The radii of the two balls, as shares of the clearance.
+_SEVERAL_STATES = 4  # From here on, a condition for each face of the box is most of a program.
+_ELLIPSOIDS = 3  # Each has another γ.
+_INSCRIBED = 0.9  # The squared radius of a ball that is inside the unit box even once it is rounded.
 _AWAY = fmpq(4)  # The γ away from an excluded equilibrium. Where B < 0, a larger γ asks for less.
 
 Search = Generator[float, None, Invariant | None]
@@ -50,15 +58,31 @@ class _Pocket(NamedTuple):
 
 
 def confining(working: WorkingBox) -> Search:
-    """Search for a barrier that keeps runs inside the working's box."""
-    for attempt in _attempts(working):
+    """Search for a barrier that keeps runs inside the working box.
+
+    Among several states an ellipsoid inside the box's inscribed ball comes first. It needs no condition on
+    the faces, so its program is one matrix inequality for each branch, with a row for each state and node.
+    """
+    box, x = working.setting.box, variables(0, working.task.system.dimension)
+    ranked = [(attempt, False) for attempt in _attempts(working)]
+    if len(box) >= _SEVERAL_STATES and all(side.radius for side in box):
+        quadratic = (a for a, _ in ranked if (a.degree, a.effort, a.sparsity) == (2, 0, Sparsity.DENSE))
+        ranked = [*((attempt, True) for attempt in islice(quadratic, _ELLIPSOIDS)), *ranked]
+    for attempt, ellipsoid in ranked:
         if working.idle or EXIT not in working.product.targets():
             break
         working.task.journal.say(f"barrier around the working box: degree {attempt.degree}")
-        draft = Invariant(variables(0, 1)[0], gamma_of(working.task, attempt.gamma), True, ())
-        if invariant := (yield from _solved(working, attempt, draft, [])):
+        draft = Invariant(x[0], gamma_of(working.task, attempt.gamma), True, (), ellipsoid=ellipsoid)
+        wishes = [Obligation("the ball is not left", _corners(box), (Term(ONE, INVARIANT, x),), True)]
+        if invariant := (yield from _solved(working, attempt, draft, wishes if ellipsoid else [])):
             return invariant
     return None
+
+
+def _corners(box: Box) -> Region:
+    """The part of the box that is outside its inscribed ball."""
+    centre, radii = np.array([(float(side.middle), float(side.radius)) for side in box]).T
+    return Region(box, (outside_ball(centre, radii, _INSCRIBED),))
 
 
 def excluding(working: WorkingBox, rest: Array) -> Search:
@@ -85,7 +109,7 @@ def excluding(working: WorkingBox, rest: Array) -> Search:
 def obstructions(working: WorkingBox) -> list[Array]:
     """The equilibria that lie on an accepting cycle of the working's graph, far from every simulated run."""
     rests = list(working.rests.T) if working.rests.shape[1] <= _MOST_EQUILIBRIA else []
-    return [rest for rest in rests if _blocks(working, rest) and _clearance(working, rest) > 0.03]
+    return [rest for rest in rests if _blocks(working, rest) and _clearance(working, rest) > _LEAST_CLEARANCE]
 
 
 def _blocks(working: WorkingBox, rest: Array) -> bool:
@@ -98,12 +122,12 @@ def _blocks(working: WorkingBox, rest: Array) -> bool:
 def _clearance(working: WorkingBox, rest: Array) -> float:
     behaviour = working.task.behaviour
     distances = np.linalg.norm((behaviour.points - rest[:, None]) / behaviour.widths[:, None], axis=0)
-    return float(distances.min(initial=10.0))
+    return float(distances.min(initial=_FAR))
 
 
 def _pockets(working: WorkingBox, rest: Array) -> Iterator[_Pocket]:
     clearance, widths = _clearance(working, rest), working.task.behaviour.widths
-    for inner, outer in ((0.6, 0.9), (0.15, 0.5)):
+    for inner, outer in _POCKETS:
         yield _Pocket(
             *(outside_ball(rest, widths, (share * clearance) ** 2).negation for share in (inner, outer))
         )

@@ -186,7 +186,9 @@ class _Agenda:
                 # `closure` can in principle tell that an equilibrium is out of reach, so it may be asked for.
                 rests = working.rests[:, :0] if working.task.options.rule is Rule.CLOSURE else working.rests
                 self._known[flow] = _Merged(
-                    flow, len(self._known), hopeless(flow, target, shape.rule, rests, runs)
+                    flow,
+                    len(self._known),
+                    hopeless(working.task.system, flow, target, shape.rule, rests, runs),
                 )
             self._merged[*kind, attempt.grain] = self._known[flow]
             yield 2 * working.graph_cost + _BOOKKEEPING

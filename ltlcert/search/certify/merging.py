@@ -41,6 +41,7 @@ def merge(
         _merged(needed.steps, label_cells if grain > Grain.WHOLE else (), extra, rests),
         _merged(needed.entries, label_cells, extra // 3, rests),
         needed.arrivals,
+        needed.guards,
     )
 
 
