@@ -55,6 +55,7 @@ GAMMAS = {
     Gamma(0.04): 2.5,
     Gamma(0.5, local=True): 3.0,
     Gamma(0.0, 0.5): 3.5,
+    Gamma(6.0): 3.0,  # For a step that all but forgets where it came from, such as one of Newton.
     Gamma(0.5): 5.0,
     Gamma(0.0, 2.0): 6.0,
 }
