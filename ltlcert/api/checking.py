@@ -32,7 +32,7 @@ class Options(TypedDict, total=False):
     method: Literal["auto", "graph", "sos", "scenario"]
     prune: bool
     template: Literal["separable", "coupled"]
-    rule: Literal["unreachable", "ranking", "closure"]
+    rule: Literal["unreachable", "ranking", "closure", "attraction"]
     degree: int
     k: int
     gamma: float | Fraction | str

@@ -38,7 +38,7 @@ Method = Annotated[
 NoPrune = Annotated[bool, Option("--no-prune", help="Keep every edge that the labels allow.")]
 Template = Annotated[Literal["separable", "coupled"] | None, Option(help="The form of T(x, y).")]
 Rule = Annotated[
-    Literal["unreachable", "ranking", "closure"] | None,
+    Literal["unreachable", "ranking", "closure", "attraction"] | None,
     Option(help="The rule for accepting states but sinks."),
 ]
 Degree = Annotated[int | None, Option(metavar="D", help="The degree of certificates.")]

@@ -42,6 +42,12 @@ class Options:
             raise InputError(f"the timeout must be a positive number of seconds, not {self.timeout}")
         if self.gamma is not None and self.gamma <= 0:
             raise InputError(f"gamma must be positive, not {self.gamma}")
+        if self.rule is Rule.ATTRACTION and self.template is Template.COUPLED:
+            raise InputError(
+                "the rule attraction has a function of one state, so its template can't be coupled"
+            )
+        if self.rule is Rule.ATTRACTION and self.gamma is not None and self.gamma <= 1:
+            raise InputError(f"the rule attraction needs a gamma above 1, not {self.gamma}")
         shaped = [
             name for name in ("template", "rule", "degree", "k", "gamma") if getattr(self, name) is not None
         ]

@@ -12,6 +12,8 @@ TANK = "state h\ninit h == 0\nh' = h/2 + 1.1\nlabel mid = h in [1, 3]\nspec sett
     [
         ("setles", {}, "did you mean 'settles'"),
         ("settles", {"method": "graph", "degree": 2}, "can't obey degree"),
+        ("settles", {"rule": "attraction", "gamma": 1}, "above 1"),
+        ("settles", {"rule": "attraction", "template": "coupled"}, "can't be coupled"),
         ("settles", {"gamma": "1/0"}, "gamma must be a number"),
         ("settles", {"solver": "clarabell"}, "these would do: CLARABEL, SCS"),
         (ltlcert.translate("F mud"), {}, "proposition 'mud' is no label"),

@@ -20,6 +20,7 @@ from ltlcert.search.bound.family import Family
 from ltlcert.search.options import Options
 from ltlcert.search.refute.worst import worst_samples
 from ltlcert.search.simulate.monitor import Monitor
+from ltlcert.search.simulate.numeric import Array
 from ltlcert.search.simulate.runs import Sample, Simulator
 from ltlcert.translation.translate import translate
 
@@ -51,7 +52,8 @@ def estimate(family: Family, options: Options) -> Guess:
 
 
 def _guesses(family: Family, runs: _Runs) -> Iterator[Guess]:
-    bad = good = None
+    bad: fmpq | None = None
+    good: fmpq | None = None
     for _ in range(_MOST_ROUNDS):
         bad, good = _bracket(family, runs, [value for value in (good, bad) if value is not None])
         if bad is not None and good is not None:
@@ -102,6 +104,8 @@ class _Runs:
         self._horizon = 0
         self._worst: list[Sample] = []
         self._simulator: Simulator | None = None
+        self._samples: list[Sample] = []
+        self._states: Array = np.zeros(0)
         self._stale = True
 
     def score(self, value: fmpq) -> float:

@@ -31,7 +31,7 @@ class Family:
         return self.tolerance * (abs(at) if abs(at) > _AS_GOOD_AS_ZERO * span else self.tolerance * span)
 
     def close(self, a: fmpq, b: fmpq) -> bool:
-        return abs(a - b) <= max(self.tolerance * max(abs(a), abs(b)), int(self.whole))
+        return abs(a - b) <= max(self.tolerance * max(abs(a), abs(b)), fmpq(int(self.whole)))
 
     def near(self, value: fmpq, slack: fmpq) -> fmpq:
         """A short number of the range, within `slack` of the value if that is in the range."""

@@ -25,6 +25,10 @@ _SLOWER = 4  # A check near the change may take this many times longer than the 
 _LEAST_SECONDS = 3.0  # A check that needs a solver must have the time to load it.
 _GROWTH = 4  # Of the distance from the guess, after each check that fails to give the verdict sought.
 _BELOW = fmpq(1, 4)  # Of the gap. A violation is the easier to prove, so it gets the smaller margin.
+_SHORT_OF, _ROUNDING = (
+    fmpq(7, 8),
+    fmpq(1, 9),
+)  # Of a margin, so that it still fits the gap once it is rounded.
 _MOST_CHECKS = 64
 
 
@@ -98,9 +102,9 @@ class Narrowing:
         if (self.family.whole or edge == 0) and step < 0 and edge not in tried:
             return edge, fmpq(0)  # The guess itself looks violated, and has no closer neighbour.
         misses = sum((value - edge) * step <= 0 for value in tried) - (step > 0 and len(tried) > 0)
-        distance = max(abs(step) * _GROWTH ** max(0, misses) * fmpq(7, 8), int(self.family.whole))
+        distance = max(abs(step) * fmpq(_GROWTH) ** max(0, misses) * _SHORT_OF, fmpq(int(self.family.whole)))
         distance = min(distance, room / 2) if proved else distance
-        return edge + (distance if step > 0 else -distance), distance / 9
+        return edge + (distance if step > 0 else -distance), distance * _ROUNDING
 
 
 def narrowed(family: Family, options: Options, progress: Callable[[str], None] | None = None) -> Narrowing:

@@ -134,5 +134,5 @@ def _converted(name: str, thing: Any, dtype: Any = None, *, ndmin: int = 0, **_:
 
 def _to_be_filled(real: Any, *arguments: Any, **options: Any) -> Any:
     """An array of floats may be given traced entries later. One of integers may be an index."""
-    array = {np.empty: np.zeros, np.empty_like: np.zeros_like}.get(real, real)(*arguments, **options)
+    array = getattr(np, real.__name__.replace("empty", "zeros"))(*arguments, **options)
     return traced_array(array) if array.dtype.kind in "fO" else array

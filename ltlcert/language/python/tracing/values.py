@@ -91,7 +91,7 @@ class Traced(_Dispatching, NDArrayOperatorsMixin, Operation):
         return "<traced>"
 
 
-class TracedArray(_Dispatching, np.ndarray):  # type: ignore[misc,type-arg]
+class TracedArray(_Dispatching, np.ndarray):
     """An array whose entries are `Traced` or known."""
 
     __array_priority__ = 1.0
