@@ -55,10 +55,11 @@ GAMMAS = {
     Gamma(0.04): 2.5,
     Gamma(0.5, local=True): 3.0,
     Gamma(0.0, 0.5): 3.5,
-    Gamma(6.0): 3.0,  # For a step that all but forgets where it came from, such as one of Newton.
     Gamma(0.5): 5.0,
     Gamma(0.0, 2.0): 6.0,
 }
+FORGETTING = {Gamma(0.0, 6.0): 1.2}
+"""Some hundreds, for a step that all but forgets where it came from, such as one of Newton's method."""
 FITS = {Method.SOS: {1: 1.0, 3: 2.5}, Method.SCENARIO: {3: 1.5, 5: 1.0, 9: 3.0}}
 """The degree of the fits to curved nodes. Squares can use sectors around a line, and samples can't."""
 INDEXED = 2.5
@@ -85,6 +86,7 @@ class Size:
     nodes: int = 0
     """Those that are variables of their own."""
     curved: bool = False
+    forgets: bool = False
     indices: tuple[Index, ...] = ()
 
 
@@ -122,7 +124,9 @@ def attempts(options: Options, size: Size, terminal: bool) -> list[tuple[float, 
     """All attempts that obey the options, with their ranks, best first. A terminal takes `unreachable`."""
     sparsities = list(Sparsity) if size.states >= _MANY_STATES else [Sparsity.DENSE]
     efforts = _fixed(EFFORTS, 0 if options.method is Method.SCENARIO else None)
-    gammas = _fixed(GAMMAS, None if options.gamma is None else Gamma(0.0))
+    gammas = _fixed(
+        GAMMAS | FORGETTING if size.forgets else GAMMAS, None if options.gamma is None else Gamma(0.0)
+    )
     fits = FITS.get(options.method, FITS[Method.SOS]) if size.curved else {1: 1.0}
     ranked = []
     for shape, handicap in _shapes(options, size, terminal):

@@ -28,6 +28,7 @@ from ltlcert.search.refine.working_box import WorkingBox
 from ltlcert.search.task import Task
 from ltlcert.search.workers import call
 
+_NEAR_ZERO = 0.05  # An eigenvalue of the step this close to zero suggests that it forgets.
 _MOST_UNKNOWNS = 20_000  # Coefficients of one component. No solver would finish with more.
 
 
@@ -38,7 +39,9 @@ def size_of(task: Task) -> Size:
         n.function.name for v, n in enumerate(system.nodes, system.first_node) if v not in system.constants
     ]
     nodes = sum(name not in ("identity", "require") for name in names)
-    return Size(system.dimension, inputs, task.degree, nodes, not STRAIGHT.issuperset(names))
+    curved = not STRAIGHT.issuperset(names)
+    forgets = curved and abs(task.behaviour.rates[1] - 1) < _NEAR_ZERO
+    return Size(system.dimension, inputs, task.degree, nodes, curved, forgets)
 
 
 def with_facts(working: WorkingBox, attempt: Attempt, duties: list[Obligation]) -> list[Obligation]:

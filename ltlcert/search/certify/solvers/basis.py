@@ -16,8 +16,8 @@ from ltlcert.search.certify.solvers.packed import degree_of, pack, unpack
 from ltlcert.search.certify.solvers.template import Expansion
 
 _NEGLIGIBLE = 2e-3  # ℓ1 norm of high-degree terms, relative to the largest entry, that is left to the margin.
-_SMALL_BLOCK, _LARGE_BLOCK = 15, 90
-_FEW_VARIABLES = 4
+_SMALL_BLOCK, _LARGE_BLOCK = 15, 90  # Rows: a block that costs next to nothing, and one that costs seconds.
+_FEW_VARIABLES = 4  # With no more, sparsity saves less than it risks.
 
 
 class Block(NamedTuple):
@@ -41,6 +41,9 @@ def blocks(
     used = sorted({v for monomial in support for v in monomial})
     half = _half_degree(expansion, max(map(len, support), default=0), degree, len(used), effort)
     half += min(boost, _halves_left(expansion, half))
+    # An identity such as z·a = 1 says little until it is multiplied by a variable.
+    if not effort and len(used) <= _FEW_VARIABLES and any(facts.exact for facts in obligation.facts):
+        half, effort = max(half, 2), 1
     support = [monomial for monomial in support if len(monomial) <= 2 * half]
 
     bases = [
