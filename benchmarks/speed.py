@@ -14,9 +14,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from process import HERE, LTLCERT, Measured, check, measure, problems
 
-CORPUS = HERE / "corpus"
+CORPUS, HARD, REAL, SAPO = (HERE / name for name in ("corpus", "hard", "real", "sapo"))
 SOS = ("--method", "sos", "--no-prune")
 
 
@@ -28,8 +29,8 @@ class Bench:
 
     def median(self, run: Callable[[], Measured]) -> Measured:
         middle = sorted(run() for _ in range(self.repeats))[self.repeats // 2]
-        if middle.code != 0:
-            raise SystemExit(f"a benchmark did not hold: {middle.output}")
+        if middle.code not in (0, 1):
+            raise SystemExit(f"a benchmark was not decided: {middle.output}")
         return middle
 
     def units(self, seconds: float) -> str:
@@ -43,6 +44,21 @@ class Bench:
         path = self.scratch / f"ring_{rooms}.dyn"
         path.write_text("\n".join([*lines, "spec cools = F G !(x0 > 6)"]))
         return path
+
+    def dense(self, states: int) -> tuple[Path, str]:
+        """A random stable plant with two inputs, and a bound 1% above the one that it settles to."""
+        dice = np.random.default_rng(states)
+        a, b = dice.normal(size=(states, states)), dice.normal(size=(states, 2)).round(3)
+        a = (0.95 * a / np.abs(np.linalg.eigvals(a)).max()).round(6)
+        row, settled = np.eye(states)[0], 0.0
+        for _ in range(2000):
+            row, settled = row @ a, settled + 0.1 * np.abs(row @ b).sum()
+        path = self.scratch / f"dense_{states}.dyn"
+        path.write_text(
+            f"const A = {a.tolist()}\nconst B = {b.tolist()}\nstate x[{states}]\ninput w[2] in [-0.1, 0.1]\n"
+            "init x in [-1, 1]\nx' = A*x + B*w\n"
+        )
+        return path, f"F G x[0] <= {1.01 * settled:.5f}"
 
     def targets(self) -> Iterator[list[object]]:
         rooms, ring_20, ring_100 = CORPUS / "two_rooms.dyn", CORPUS / "ring_20.dyn", self.ring(100)
@@ -58,9 +74,20 @@ class Bench:
             ("the same, `--method sos --no-prune`", 8, ring_20, "cools", *SOS),
             ("ring of 100, `cools`", 60, ring_100, "cools"),
             ("the same, `--method sos --no-prune`", 60, ring_100, "cools", *SOS),
+            ("dense_30, `settles`", 2, HARD / "dense_30.dyn", "settles"),
+            ("dense_100, `settles`", 6, HARD / "dense_100.dyn", "settles"),
+            ("dense_100, `settles_too_low`", 6, HARD / "dense_100.dyn", "settles_too_low"),
+            ("duffing_10, `bounded_and_settles`", 6, HARD / "duffing_10.dyn", "bounded_and_settles"),
+            ("pendulums_20, `bounded_and_settles`", 10, REAL / "pendulums_20.dyn", "bounded_and_settles"),
+            ("phosphorelay, `as_sapo`", 2, SAPO / "phosphorelay.dyn", "as_sapo"),
+            ("sir_uncertain, `as_sapo`", 2, SAPO / "sir_uncertain.dyn", "as_sapo"),
+            ("influenza, `as_sapo`", 2, SAPO / "influenza.dyn", "as_sapo"),
         ):
             run = self.median(partial(check, *arguments))
             yield [name, target, self.units(run.seconds), round(run.megabytes), self.stages([run])]
+        varied = ("bound", HARD / "dense_30.dyn", "F G x0 <= c", "--vary", "c=0:10")
+        run = self.median(partial(measure, LTLCERT, *varied))
+        yield ["dense_30, `bound` on x0 to 1%", 10, self.units(run.seconds), round(run.megabytes), ""]
         yield from self.corpus()
 
     def corpus(self) -> Iterator[list[object]]:
@@ -103,6 +130,7 @@ class Bench:
 
         yield ["what grows", "size", "time (U)", "peak (MB)"]
         for name, sizes, arguments in (
+            ("states of a dense linear plant", (10, 100, 300), self.dense),
             ("rooms in a ring", (10, 30, 100, 200), lambda n: (self.ring(n), "cools")),
             (
                 "the same, `--method sos --no-prune`",
