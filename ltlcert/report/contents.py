@@ -74,7 +74,7 @@ class Contents:
         return [s for s in self.snapshots() if s.step <= self.course.steps]
 
     @property
-    def circuit(self) -> list[Snapshot]:
+    def turn(self) -> list[Snapshot]:
         """One turn of the proof's loop, if it has one. The automaton's states are those at its start."""
         return [
             s

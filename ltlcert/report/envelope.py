@@ -83,7 +83,7 @@ def _by_enclosures(contents: Contents, forms: Sequence[Polynomial], steps: int) 
             turn += [sides] * (last >= course.steps)
             if last < 2 * steps:
                 yield last, sides
-    if turn and contents.circuit:
+    if turn and contents.turn:
         around = [(min(lo for lo, _ in own), max(hi for _, hi in own)) for own in zip(*turn)]
         yield from ((step, around) for step in range(last + 1, steps))
 

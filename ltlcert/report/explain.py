@@ -24,7 +24,7 @@ from ltlcert.search.outcome import Outcome
 from ltlcert.verification.statement import assumptions
 
 _WIDTH, _INDENT = 96, "   "
-_MOST_CERTIFICATES = 4
+_MOST_CERTIFICATES, _AUTOMATON_LINES = 4, 40
 
 
 def explanation(outcome: Outcome, source: str | None = None) -> str:
@@ -100,7 +100,7 @@ def _automaton(contents: Contents, automaton: Automaton) -> Iterator[Block]:
             else "it accepts no run"
         )
         yield f"{source} accepts the bad words. The aim is to show that {goal}."
-    yield some_of([shortened(line) for line in to_text(automaton).splitlines()], 40)
+    yield some_of([shortened(line) for line in to_text(automaton).splitlines()], _AUTOMATON_LINES)
     sinks = " From a sink it accepts whatever follows." * bool(automaton.sinks)
     yield (
         "It reads one letter at each step, and may take any edge that the letter allows. It accepts a word "

@@ -11,12 +11,12 @@ from ltlcert.kernel.rules.lead import Loop
 from ltlcert.language.dyn.writer import polynomial_text, variable_names
 from ltlcert.report.contents import Contents
 from ltlcert.report.facts import counted
-from ltlcert.report.wording import DIGITS, Block, Section, aligned, rounded_box, shortened, some_of
+from ltlcert.report.wording import COLUMN, DIGITS, Block, Section, aligned, rounded_box, shortened, some_of
 from ltlcert.search.enclose.envelope import Snapshot
 from ltlcert.search.linear.summary import summarise
 
 _FIRST_ROWS, _LAST_ROWS = 5, 4  # of a long table
-_MOST_LINES, _COLUMN = 6, 40
+_MOST_LINES = 6
 
 
 def enclosure_sections(contents: Contents) -> Iterator[Section]:
@@ -25,7 +25,7 @@ def enclosure_sections(contents: Contents) -> Iterator[Section]:
         yield Section("The powers of the matrix", list(_powers(contents, proof.tail)))
     elif proof and (contents.course.steps or not contents.stage) and contents.lead_in:
         yield Section("Enclosures, step by step", list(_lead_in(contents)))
-    if loop and contents.circuit:
+    if loop and contents.turn:
         yield Section("A set that returns into itself", list(_loop(contents, loop)))
     if loop and loop.endless:
         yield Section("An unbounded box that returns into itself", list(_escape(contents, loop)))
@@ -68,14 +68,14 @@ def _powers(contents: Contents, rule: Affine) -> Iterator[Block]:
         sides = sides[: shown.decided_after or None]
         every = min(lo for lo, _ in sides), max(hi for _, hi in sides)
         texts = (f"[{lo:.{DIGITS}g}, {hi:.{DIGITS}g}]" for lo, hi in (every, sides[-1]))
-        rows.append([shortened(polynomial_text(form, names, DIGITS), _COLUMN), *texts])
+        rows.append([shortened(polynomial_text(form, names, DIGITS), COLUMN), *texts])
     yield some_of(aligned(rows))
     yield "These ranges give the letters. A label that they leave open may be true or false."
     spells = [["steps", "letter"]]
     for letter, group in groupby(range(shown.decided_after or len(shown.letters)), shown.letters.__getitem__):
         first, *_, last = [*group] * 2
         until = "on" if last == shown.steps and shown.period == 1 else f"to {last:,}" * (last > first)
-        spells.append([f"{first:,} {until}", shortened(contents.letter_text(letter), 2 * _COLUMN)])
+        spells.append([f"{first:,} {until}", shortened(contents.letter_text(letter), 2 * COLUMN)])
     yield aligned(_thinned(spells))
 
 
@@ -115,7 +115,7 @@ def _loop(contents: Contents, loop: Loop) -> Iterator[Block]:
             f"Letters are read {counted(loop.delay, 'step')} after each visit to the box, when the sets have "
             "shrunk."
         )
-    yield _table(contents, contents.circuit, with_states=False)
+    yield _table(contents, contents.turn, with_states=False)
 
 
 def _escape(contents: Contents, escape: Loop) -> Iterator[Block]:
@@ -123,7 +123,7 @@ def _escape(contents: Contents, escape: Loop) -> Iterator[Block]:
         f"The last enclosure lies in this unbounded box. After {counted(escape.period, 'step')}, its image "
         "lies inside it again. By induction, what follows repeats these steps' letters for ever."
     )
-    letters = [shortened(contents.letter_text(letter), _COLUMN) for letter in contents.escape_letters]
+    letters = [shortened(contents.letter_text(letter), COLUMN) for letter in contents.escape_letters]
     yield [
         rounded_box(escape.region.box, contents.claim),
         f"letters: {', then '.join(some_of(letters, _MOST_LINES))}",
@@ -136,8 +136,8 @@ def _table(contents: Contents, snapshots: list[Snapshot], with_states: bool) -> 
         rows.append(
             [
                 str(step),
-                shortened(", ".join(map(str, states)), _COLUMN // 2) or "stuck",
-                shortened(" or ".join(map(contents.letter_text, letters)), _COLUMN),
+                shortened(", ".join(map(str, states)), COLUMN // 2) or "stuck",
+                shortened(" or ".join(map(contents.letter_text, letters)), COLUMN),
                 rounded_box(hull(boxes), contents.claim),
             ]
         )

@@ -14,6 +14,7 @@ from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.explain_nodes import facts_blocks
 from ltlcert.report.facts import counted, target_text
 from ltlcert.report.wording import (
+    COLUMN,
     DIGITS,
     Block,
     Section,
@@ -78,7 +79,7 @@ def _working_box(contents: Contents, stage: Stage) -> Iterator[Block]:
                     f", but {number_text(patch.gamma, 8)} where {condition_text(patch.where, names, DIGITS)}"
                 )
             lines += [f"B = {polynomial_text(invariant.barrier, names, DIGITS)}", f"    {gamma}"]
-        yield some_of([shortened(line) for line in lines], 11)
+        yield some_of([shortened(line) for line in lines])
         yield from facts_blocks([item for i in invariants for item in i.evidence], contents.claim.system)
 
 
@@ -96,14 +97,14 @@ def _letters(contents: Contents) -> Iterator[Block]:
                 contents.letter_text(contents.letter(cell)),
                 abstraction.partition.region(cell),
             )
-            rows.append((str(number), shortened(letter, 50), rounded_region(region, contents.claim)))
+            rows.append((str(number), shortened(letter, COLUMN), rounded_region(region, contents.claim)))
     else:
         rows, boxes = [("cells", "letter", "all within")], defaultdict(list)
         for cell in contents.cells:
             boxes[contents.letter(cell)].append(abstraction.partition.region(cell).box)
         for cube, count in contents.letters.most_common():
             around = rounded_box(hull(boxes[cube]), contents.claim)
-            rows.append((f"{count:,}", shortened(contents.letter_text(cube), 50), around))
+            rows.append((f"{count:,}", shortened(contents.letter_text(cube), COLUMN), around))
     yield some_of(aligned(rows), _FEW_CELLS + 1)
 
 
@@ -155,7 +156,7 @@ def _pruning(contents: Contents, stage: Stage) -> Iterator[Block]:
 def _drifts(contents: Contents) -> str:
     """The states and measures whose moving one way only has broken a cycle."""
     names, product = contents.claim.system.states, contents.product
-    measures = (shortened(polynomial_text(m, names, DIGITS), 60) for m in product.abstraction.measures)
+    measures = (shortened(polynomial_text(m, names, DIGITS), COLUMN) for m in product.abstraction.measures)
     moves = [f"{quantity} keeps {way}" for quantity in (*names, *measures) for way in ("rising", "falling")]
     return " or ".join(some_of([move for bit, move in enumerate(moves) if product.drifts >> bit & 1], 4))
 

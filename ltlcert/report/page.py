@@ -20,6 +20,7 @@ from ltlcert.report.wording import Block, shortened
 from ltlcert.search.outcome import Outcome
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_LONGEST_FORMULA = 400  # characters in a heading
 _MEANINGS = {
     Verdict.HOLDS: "Every run meets the requirement. The exact checker accepted the proof.",
     Verdict.VIOLATED: "Some run breaks the requirement. The exact checker accepted the counterexample.",
@@ -74,7 +75,7 @@ def _result(outcome: Outcome, source: str | None) -> str:
 
 def _headline(outcome: Outcome) -> str:
     spec = f"<b>{_text(outcome.claim.spec)}</b> " if outcome.claim.spec else ""
-    formula = f"<code>{_text(shortened(requirement_text(outcome.claim), 400))}</code>"
+    formula = f"<code>{_text(shortened(requirement_text(outcome.claim), _LONGEST_FORMULA))}</code>"
     return f'<span class="verdict {outcome.verdict}">{outcome.verdict}</span> <span>{spec}{formula}</span>'
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,18 @@ from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, Junction
 from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.arithmetic.polynomial import Monomial, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.report.canvas import ALARM, INK, MOST_LABELS, PROOF, RUN, add_key, label_colour, plain, tidy
+from ltlcert.report.canvas import (
+    ALARM,
+    INK,
+    MOST_LABELS,
+    PROOF,
+    RUN,
+    Panel,
+    add_key,
+    label_colour,
+    plain,
+    tidy,
+)
 from ltlcert.report.names import states_read
 from ltlcert.report.scene import Scene, marks
 from ltlcert.search.simulate.numeric import Array, Nodes
@@ -224,3 +235,15 @@ class Plane:
         self.axes.plot(
             xs[0], ys[0], "o", markerfacecolor="white", markersize=3 + 2 * style["linewidth"], **style
         )
+
+
+def plane_panel(scene: Scene, title: str, caption: str, paint: Callable[[Plane], None]) -> Panel:
+    """On the two most telling states."""
+
+    def draw(part: SubFigure) -> None:
+        across, *up = sorted(scene.axes[:2])
+        plane = Plane(part, scene, across, up[0] if up else None)
+        paint(plane)
+        plane.finish()
+
+    return Panel(title, caption, draw)

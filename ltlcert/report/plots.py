@@ -2,35 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from matplotlib.colors import to_rgba
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
-from ltlcert.kernel.proof.data import Certificate
 from ltlcert.kernel.rules.product import ANYWHERE
-from ltlcert.kernel.rules.shape import Component, Rule, Template
 from ltlcert.report.canvas import ALARM, PROOF, Panel, sheet_of
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.envelope import envelope_of
-from ltlcert.report.facts import counted, target_text
-from ltlcert.report.names import columns, relevant_axes
-from ltlcert.report.plane import Plane
+from ltlcert.report.facts import counted
+from ltlcert.report.level_sets import polynomial_panels
+from ltlcert.report.names import relevant_axes
+from ltlcert.report.plane import Plane, plane_panel
 from ltlcert.report.scene import Scene, scene_of
 from ltlcert.report.steps import Row, follow
 from ltlcert.report.timeline import time_panel
 from ltlcert.report.trace import Trace
-from ltlcert.report.wording import some_of
 from ltlcert.search.outcome import Outcome
 
-_MOST_CERTIFICATES, _MOST_INVARIANTS, _NUMBERED_CELLS = 4, 2, 16
+_NUMBERED_CELLS, _BOLD_CELLS = 16, 200  # Up to so many have numbers, and thick outlines.
 _FEWEST_ROWS, _SHORT_PERIOD = 4, 200
 _RETURNING = "#7a1fa2"
-_INDICES = "The lower index is the level, and the upper one the automaton's state."
 
 
 def overview_figure(outcome: Outcome) -> Figure:
@@ -69,7 +65,7 @@ def panels_of(contents: Contents) -> list[Panel]:
     )
     if stage and relevant.axes:
         inside = relevant.around([stage.box])
-        proof += [*_polynomial_panels(contents, inside), _cells_panel(contents, inside)]
+        proof += [*polynomial_panels(contents, inside), _cells_panel(contents, inside)]
     if not trace and len(relevant.axes) == 2 and contents.course.steps and contents.lead_in:
         proof.append(_enclosures_panel(contents, relevant))
     if standing and standing.obstacles and relevant.axes and not (trace and trace.undefined):
@@ -92,18 +88,6 @@ def _rows_to_show(contents: Contents) -> Sequence[Row]:
     return follow(contents.claim, trace.run, length, 2 * trace.bits).rows
 
 
-def _panel(scene: Scene, title: str, caption: str, paint: Callable[[Plane], None]) -> Panel:
-    """On the two most telling states."""
-
-    def draw(part: SubFigure) -> None:
-        across, *up = sorted(scene.axes[:2])
-        plane = Plane(part, scene, across, up[0] if up else None)
-        paint(plane)
-        plane.finish()
-
-    return Panel(title, caption, draw)
-
-
 def _runs_panel(scene: Scene) -> Panel:
     def paint(plane: Plane) -> None:
         plane.labels()
@@ -117,82 +101,7 @@ def _runs_panel(scene: Scene) -> Panel:
     if len(names) > 2:
         title = "Projection on " + " and ".join(names[v] for v in sorted(scene.axes[:2]))
         caption += " A label's bounds on other states are left out, so a run may only seem to meet it."
-    return _panel(scene, title, f"{caption} Sample runs illustrate, and prove nothing.", paint)
-
-
-def _polynomial_panels(contents: Contents, scene: Scene) -> Iterator[Panel]:
-    assert contents.stage is not None
-    for certificate in contents.stage.certificates[:_MOST_CERTIFICATES]:
-        title = f"The certificate for {target_text(certificate.target, contents.automaton)}"
-        yield _levels_panel(scene, title, *_functions(certificate, scene.claim.system.dimension))
-    for invariant in [i for i in contents.stage.invariants if i.barrier.degree and not i.equation][
-        :_MOST_INVARIANTS
-    ]:
-        caption = "Runs stay where B ≤ 0" + (
-            ", which keeps them in the working box." if invariant.confining else "."
-        )
-        yield _levels_panel(scene, "An invariant", caption, {"B": invariant.barrier})
-
-
-def _functions(certificate: Certificate, n: int) -> tuple[str, dict[str, Polynomial]]:
-    """The certificate's polynomials that say most, as functions of the state, and what they say."""
-    shape, flow = certificate.shape, certificate.flow
-    if shape.rule is Rule.RANKING:
-        rank = {name.name: p for name, p in certificate.components.items() if name.name == "R"}
-        return "The rank R falls between visits to that state, and can't fall for ever.", rank
-    some = " at some level" * bool(shape.k)
-    entering = {arc.source for arc in flow.entries}
-    names = sorted(
-        (c for c in certificate.components if c.name in "TUB"), key=lambda c: c.state not in entering
-    )
-    found = {name: certificate.components[name] for name in names}
-    indices = _INDICES + " Each is used only at the place in its brackets." * bool(shape.index)
-    if shape.is_barrier:
-        claim = "Every run stays where some B ≤ 0, and the target is entered only where all B > 0."
-        if not shape.forward:
-            claim = f"U ≥ 0{some} wherever the target can still be reached, and U < 0 at the start."
-        if shape.rule is Rule.ATTRACTION:
-            claim = (
-                "Where B > 0 each step shrinks it, and that state is entered only where B is well above 0."
-            )
-        return f"{claim} {indices}", {_symbol(name): p for name, p in found.items()}
-    middle = [side.middle for side in flow.arrivals or ()]
-    if shape.template is Template.COUPLED:
-        arguments = [*variables(0, n), *map(Polynomial.constant, middle)]
-        found = {name: p.compose(arguments) for name, p in found.items()}
-    else:
-        rank_there = sum(p(middle) for name, p in certificate.components.items() if name.name == "R")
-        found = {name._replace(name="T"): p - rank_there for name, p in found.items()}
-    claim = f"T(x, y) ≥ 0{some} wherever a run can go from x to the target at y. Here y is the centre of Y."
-    return f"{claim} {indices}", {_symbol(name): p for name, p in found.items()}
-
-
-def _symbol(component: Component) -> str:
-    level = "".join("₀₁₂₃₄₅₆₇₈₉"[int(digit)] for digit in str(component.level))
-    state = "".join("⁰¹²³⁴⁵⁶⁷⁸⁹"[int(digit)] for digit in str(component.state))
-    return component.name + level + state + f"[{','.join(map(str, component.place))}]" * bool(component.place)
-
-
-def _levels_panel(scene: Scene, title: str, caption: str, functions: dict[str, Polynomial]) -> Panel:
-    def paint(plane: Plane) -> None:
-        plane.labels(filled=len(scene.axes) == 1)
-        plane.initial_set()
-        if len(scene.axes) == 1:
-            plane.graphs(functions)
-            return
-        for name, p in list(functions.items())[:1]:
-            plane.level_sets(name, p)
-        plane.zero_sets({name: p for name, p in functions.items() if name != "R"})
-        plane.runs()
-
-    if others := [v for v in range(scene.claim.system.dimension) if v not in scene.axes[:2]]:
-        values = [
-            (column, scene.centre[v]) for v, column in enumerate(columns(scene.claim.system)) if v in others
-        ]
-        hidden = [f"{c.name} = {c.word(value) or f'{value:.3g}'}" for c, value in values]
-        caption += f" It is drawn where {', '.join(some_of(hidden, 4))}."
-        caption += " Runs are projected, and may seem to cross it the wrong way." * (len(scene.axes) > 1)
-    return _panel(scene, title, caption, paint)
+    return plane_panel(scene, title, f"{caption} Sample runs illustrate, and prove nothing.", paint)
 
 
 def _cells_panel(contents: Contents, scene: Scene) -> Panel:
@@ -206,7 +115,7 @@ def _cells_panel(contents: Contents, scene: Scene) -> Panel:
     def paint(plane: Plane) -> None:
         for name, (members, face) in kinds.items():
             if members:
-                width = 0.7 if len(cells) < 200 else 0.2
+                width = 0.7 if len(cells) <= _BOLD_CELLS else 0.2
                 plane.regions(map(region_of, sorted(members)), face, "#7d8793", linewidth=width, zorder=0.5)
                 plane.key[name] = Patch(facecolor=face, edgecolor="#7d8793")
         if len(cells) > _NUMBERED_CELLS or overlapping:
@@ -219,11 +128,11 @@ def _cells_panel(contents: Contents, scene: Scene) -> Panel:
         "A cell is grey if runs may reach it but pruning removed all its nodes, and blue if one is kept."
     )
     caption += " Cells overlap in this projection." * overlapping
-    return _panel(scene, f"The partition into {counted(len(cells), 'cell')}", caption, paint)
+    return plane_panel(scene, f"The partition into {counted(len(cells), 'cell')}", caption, paint)
 
 
 def _enclosures_panel(contents: Contents, scene: Scene) -> Panel:
-    kinds = (("enclosures", contents.lead_in, PROOF), ("returning set", contents.circuit, _RETURNING))
+    kinds = (("enclosures", contents.lead_in, PROOF), ("returning set", contents.turn, _RETURNING))
 
     def paint(plane: Plane) -> None:
         plane.labels()
@@ -234,13 +143,13 @@ def _enclosures_panel(contents: Contents, scene: Scene) -> Panel:
                 plane.key[name] = Patch(facecolor="none", edgecolor=ink)
 
     caption = "The boxes of one step hold all the runs that the automaton may still accept."
-    caption += " The last set returns into itself, and so holds them for ever." * bool(contents.circuit)
+    caption += " The last set returns into itself, and so holds them for ever." * bool(contents.turn)
     caption += " An unbounded box, which is not drawn, holds them from then on." * bool(
         contents.escape_letters
     )
-    every = contents.lead_in + contents.circuit
+    every = contents.lead_in + contents.turn
     fitted = scene.around([box for snapshot in every for box in snapshot.boxes])
-    return _panel(fitted, "The enclosures", caption, paint)
+    return plane_panel(fitted, "The enclosures", caption, paint)
 
 
 def _obstacles_panel(contents: Contents, scene: Scene) -> Panel:
@@ -253,4 +162,6 @@ def _obstacles_panel(contents: Contents, scene: Scene) -> Panel:
         plane.boxes([obstacle.box for obstacle in standing.obstacles], to_rgba(ALARM, 0.12), ALARM)
         plane.key["still open"] = Patch(facecolor=to_rgba(ALARM, 0.12), edgecolor=ALARM)
 
-    return _panel(scene, "Where the proof is stuck", "Boxes around the cells that keep a target open.", paint)
+    return plane_panel(
+        scene, "Where the proof is stuck", "Boxes around the cells that keep a target open.", paint
+    )

@@ -16,6 +16,7 @@ from ltlcert.search.outcome import Outcome
 from ltlcert.verification.statement import assumptions
 
 _MOST_NOTES = 5
+_MORE_TIME, _LEAST_TIME = 5, 10  # The timeout to suggest: a factor, and at least so many seconds.
 _NO_MARGIN = "0 to within the solver's accuracy, so no shape came near"
 
 
@@ -53,7 +54,7 @@ def suggestions(outcome: Outcome) -> list[str]:
     if fixed:
         found.append(f"leaving out {', '.join(fixed)}, so that the search may choose")
     if outcome.timed_out:
-        found.append(f"more time, such as --timeout {max(10, 5 * options.timeout):g}")
+        found.append(f"more time, such as --timeout {max(_LEAST_TIME, _MORE_TIME * options.timeout):g}")
     if journal.trials and not fixed and not journal.suspect:
         degree = max(trial.degree for trial in journal.trials) // 2 * 2 + 2
         found.append(

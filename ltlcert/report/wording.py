@@ -18,6 +18,9 @@ from ltlcert.report.names import Column, choice_text, columns, relevant_axes
 Block = str | list[str]
 
 DIGITS = 4
+COLUMN = 50
+"""The characters to which an entry of a table is cut."""
+
 _MOST_SIDES, _SIDES_IN_A_ROW = 6, 3  # of a box in a sentence, and in a row of a table
 _LONGEST_NUMBER = 10  # characters, past which an end of a box is rounded
 
@@ -57,7 +60,7 @@ def rounded_box(box: Box, claim: Claim) -> str:
 
 def rounded_region(region: Region, claim: Claim) -> str:
     names = variable_names(claim.system) if region.constraints else ()
-    constraints = [shortened(condition_text(c, names, DIGITS), 50) for c in region.constraints]
+    constraints = [shortened(condition_text(c, names, DIGITS), COLUMN) for c in region.constraints]
     return ", ".join([rounded_box(region.box, claim), *some_of(constraints, 3)])
 
 
