@@ -60,8 +60,14 @@ def rounded_box(box: Box, claim: Claim) -> str:
 
 def rounded_region(region: Region, claim: Claim) -> str:
     names = variable_names(claim.system) if region.constraints else ()
-    constraints = [shortened(condition_text(c, names, DIGITS), COLUMN) for c in region.constraints]
+    constraints = [_short_comparison(condition_text(c, names, DIGITS)) for c in region.constraints]
     return ", ".join([rounded_box(region.box, claim), *some_of(constraints, 3)])
+
+
+def _short_comparison(text: str) -> str:
+    """Cut in its left side, since a threshold that is cut short reads as another number."""
+    form, relation, threshold = text.rsplit(" ", 2) if text.count(" ") > 1 else (text, "", "")
+    return f"{shortened(form, COLUMN)} {relation} {threshold}".rstrip()
 
 
 def _is_whole(column: Column, side: Interval) -> bool:
