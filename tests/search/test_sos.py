@@ -1,5 +1,9 @@
+import sys
+
+import numpy as np
 import pytest
 from flint import fmpq
+from scipy import sparse
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import positive
@@ -100,3 +104,26 @@ def test_only_semidefinite_solvers_are_taken():
 
 def test_packing_turns_products_into_sums():
     assert unpack(pack((0, 0, 7)) + pack((3, 7, 150))) == (0, 0, 3, 7, 7, 150)
+
+
+@pytest.mark.parametrize("solver", ["CLARABEL", "SCS", "CVXOPT", "SDPA", "MOSEK"])
+def test_each_solver_finds_a_known_optimum_with_several_blocks_of_one_size(solver):
+    """The largest m with A − m·I and B − m·I positive semidefinite is the least eigenvalue of either."""
+    if "not installed" in (sos.refusal(solver) or ""):
+        pytest.skip(f"{solver} is not installed")
+    matrices = [m + m.T for m in np.random.default_rng(0).normal(size=(3, 4, 4))]
+    upper = np.triu_indices(4)
+    equations = np.column_stack([np.zeros(30), np.tile(np.eye(4)[upper], 3), np.eye(30)])
+    program = sdp.Program(
+        sparse.csr_array(equations), np.concatenate([m[upper] for m in matrices]), 1, [4] * 3
+    )
+    assert sdp.maximise(program, solver)[1] == pytest.approx(np.linalg.eigvalsh(matrices).min(), abs=1e-4)
+    assert sos.refusal(solver) is None
+
+
+def test_a_solver_that_gets_the_known_optimum_wrong_is_refused(monkeypatch):
+    monkeypatch.setitem(sdp._DIRECT, "SCS", lambda program: np.ones(program.equations.shape[1]))
+    assert "wrong" in sos.refusal("SCS")
+    monkeypatch.undo()
+    monkeypatch.setitem(sys.modules, "scs", None)
+    assert "not installed" in sos.refusal("SCS")
