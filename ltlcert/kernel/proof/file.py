@@ -75,7 +75,8 @@ def _written(proof: Proof) -> dict[str, Json]:
         "formula_tree": None if isinstance(wanted, Automaton) else values.write_formula(wanted),
         "bad_behaviours": values.write_automaton(wanted) if isinstance(wanted, Automaton) else None,
         "model": write_record(claim.system, without=("ranges",)) | {"labels": labels},
-        **write_record(proof, without=("claim", "verdict", "tail")),
+        **write_record(proof, without=("claim", "verdict", "run", "tail")),
+        "run": proof.run and {"prefix": [], "loop": [[]]} | write_record(proof.run),
         **{key: form(kind).write(tail) if isinstance(tail, kind) else None for key, kind in _TAILS.items()},
     }
 
