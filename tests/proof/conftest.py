@@ -24,13 +24,15 @@ from ltlcert.search.certify.solvers.subdivision import subdivide
 from ltlcert.translation.builtin import bad_words, good_words
 from ltlcert.verification.verify import verify_text
 
-DATA = Path(__file__).parent / "data" / "v1"
+DATA = Path(__file__).parent / "data"
 
 
 @pytest.fixture(scope="session")
 def stored():
-    """A fresh copy of a stored file's JSON, by its name."""
-    return lambda name: json.loads((DATA / f"{name}.json").read_text(encoding="utf-8"))
+    """A fresh copy of a stored file's JSON, by its name and version."""
+    return lambda name, version=1: json.loads(
+        (DATA / f"v{version}" / f"{name}.json").read_text(encoding="utf-8")
+    )
 
 
 @pytest.fixture(scope="session")

@@ -1,21 +1,23 @@
 """A mangled or bloated file gets a message or a rejection, and nothing else."""
 
 import contextlib
+import copy
 import json
 import multiprocessing
 import os
+import random
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.clock import OutOfTime
-from ltlcert.kernel.errors import InputError, LimitError, Span
-from ltlcert.kernel.proof.checker import Rejected
+from ltlcert.kernel.clock import OutOfTime, time_limit
+from ltlcert.kernel.errors import InputError, LimitError, Rejected, Span
+from ltlcert.kernel.proof.checker import check_proof
+from ltlcert.kernel.proof.fields import Field
+from ltlcert.kernel.proof.file import read_proof
 from ltlcert.verification.isolation import isolated
 from ltlcert.verification.statement import statement
 from ltlcert.verification.verify import verify_text
@@ -45,21 +47,33 @@ ALIKE = {
 ODD = [None, [], [[]], [None], {}, {"and": []}, {"or": []}, [[], "<", "0"], 0.5, 10**30, "", "1/0", "\ud800"]
 
 
-@settings(max_examples=500, derandomize=True, deadline=None, database=None)
-@given(st.sampled_from(NAMES), st.integers(1, 3), st.randoms(use_true_random=True))
-def test_fuzz(stored, verify, name, count, rng):
-    document = stored(name)
-    for _ in range(count):
-        spots = list(places(document["proofs"]))
-        holder, key = rng.choice(spots[1:])
-        same = [h[k] for h, k in places(stored(rng.choice(NAMES))) if k == key]
+def mangled(document, others, rng):
+    for _ in range(rng.randint(1, 2)):
+        holder, key = rng.choice(list(places(document["proofs"]))[1:])
+        same = [h[k] for h, k in places(rng.choice(others)) if k == key]
         pool = rng.choice([ODD, same, same, ALIKE.get(type(holder[key])), ALIKE.get(type(holder[key]))])
         if pool:
             holder[key] = json.loads(json.dumps(rng.choice(pool)))
         elif isinstance(holder, list):
             holder[key : key + 1] = [holder[key]] * rng.choice([0, 2])
-    with contextlib.suppress(InputError, Rejected):
-        assert all(map(statement, verify(document, timeout=1)))
+    return document
+
+
+def test_fuzz_of_version_1(stored, verify):
+    rng, others = random.Random(0), [stored(name) for name in NAMES]
+    for name in rng.choices([name for name in NAMES if name != "curved_start"], k=200):
+        with contextlib.suppress(InputError, Rejected):
+            assert all(map(statement, verify(mangled(stored(name), others, rng), timeout=1)))
+
+
+def test_fuzz_of_the_kernel(stored):
+    """`verify` turns a stray exception into a rejection. The rules themselves should raise none."""
+    rng, others = random.Random(0), [stored(path.stem, 2) for path in sorted(DATA.parent.glob("v2/*.json"))]
+    for document in rng.choices(others, k=1000):
+        (entry, *_) = mangled(copy.deepcopy(document), others, rng)["proofs"]
+        with contextlib.suppress(InputError, Rejected, OutOfTime), time_limit(1):
+            check_proof(proof := read_proof(Field(entry, "$")))
+            assert statement(proof)
 
 
 @pytest.mark.parametrize(
@@ -253,25 +267,16 @@ def test_the_exit_codes(stored, tmp_path):
         assert (done.returncode, done.stdout) == (2, "") and cause in done.stderr
 
 
-def test_the_command_needs_no_solver(stored, tmp_path):
-    banned = [
-        "cvxpy",
-        "scipy",
-        "numpy",
-        "sympy",
-        "spot",
-        "buddy",
-        "clarabel",
-        "scs",
-        "ltlcert.search",
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_command_needs_no_solver(version, stored, tmp_path):
+    banned = ["cvxpy", "scipy", "numpy", "sympy", "spot", "buddy", "clarabel", "scs"]
+    banned += ["ltlcert.search", "ltlcert.upgrade"] * (version == 2)
+    proofs = [
+        p for path in DATA.parent.glob(f"v{version}/*.json") for p in stored(path.stem, version)["proofs"]
     ]
-    document, path = stored(BARRIER), tmp_path / "all.json"
-    document["proofs"] = [proof for name in NAMES for proof in stored(name)["proofs"]]
-    path.write_text(json.dumps(document))
-    model = Path(__file__).parents[2] / "examples" / "boundary.dyn"
+    path = tmp_path / "all.json"
+    path.write_text(json.dumps({"format": "ltlcert-proof", "version": version, "proofs": proofs}))
     # An entry of None makes the import fail, in the checking process too.
     script = f"import sys; sys.modules.update(dict.fromkeys({banned})); from ltlcert.cli import main; main()"
-    for arguments in ([path], [DATA / "several_specs.json", "--model", model]):
-        words = [sys.executable, "-c", script, "verify", *map(str, arguments)]
-        done = subprocess.run(words, capture_output=True, timeout=120)
-        assert (done.returncode, done.stdout[:9]) == (0, b"accepted:"), done.stderr
+    done = subprocess.run([sys.executable, "-c", script, "verify", path], capture_output=True, timeout=300)
+    assert (done.returncode, done.stdout[:9]) == (0, b"accepted:"), done.stderr

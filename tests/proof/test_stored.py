@@ -11,6 +11,7 @@ from ltlcert.kernel.proof.values import write_interval
 from ltlcert.language.dyn.reader import loads
 
 NAMES = sorted(path.stem for path in (Path(__file__).parent / "data" / "v1").glob("*.json"))
+NEW_NAMES = sorted(path.stem for path in (Path(__file__).parent / "data" / "v2").glob("*.json"))
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -19,8 +20,13 @@ def test_it_is_accepted_and_written_as_version_2(name, stored, verify):
     assert dumps(verify(json.loads(written))) == written
 
 
+@pytest.mark.parametrize("name", NEW_NAMES)
+def test_version_2_is_accepted_and_written_back(name, stored, verify):
+    assert json.loads(dumps(verify(stored(name, 2)))) == stored(name, 2)
+
+
 def test_no_file_has_gone():
-    assert len(NAMES) >= 35
+    assert len(NAMES) >= 35 and len(NEW_NAMES) >= 18
 
 
 def test_the_manual_has_a_real_example_and_every_key(stored, verify):
