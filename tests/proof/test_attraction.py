@@ -1,5 +1,7 @@
 """The rule `attraction`, and invariants that confine as ellipsoids, beside near misses."""
 
+from dataclasses import replace
+
 import pytest
 from flint import fmpq
 
@@ -8,6 +10,8 @@ from ltlcert.kernel.arithmetic.polynomial import ONE, variables
 from ltlcert.kernel.errors import Rejected
 from ltlcert.kernel.rules.certificates import Setting
 from ltlcert.kernel.rules.discharge import Invariant, check_invariants
+from ltlcert.kernel.rules.flow import Flow
+from ltlcert.kernel.rules.shape import Rule, Shape, Template
 from ltlcert.language.dyn.reader import loads
 
 x, y = variables(0, 2)
@@ -26,6 +30,11 @@ def rejected(made, condition):
         made.check()
 
 
+def altered(made, **changes):
+    stage = made.proof.tail
+    return made.but(tail=replace(stage, certificates=(replace(stage.certificates[0], **changes),)))
+
+
 def test_it_is_accepted(settling):
     assert settling().certificate("attraction", 2, B="x - 0.5").check().margins[0] > 0
 
@@ -38,7 +47,8 @@ def test_every_gamma_is_above_one(settling):
 
 
 def test_it_counts_forward(settling):
-    rejected(settling("x").certificate("attraction", 2, U="0"), "needs a forward barrier")
+    made = settling().certificate("attraction", 2, B="x - 0.5")
+    rejected(altered(made, shape=Shape(Rule.ATTRACTION, Template.SEPARABLE)), "needs a forward barrier")
 
 
 def test_steps_pass_through_the_target(settling):
@@ -50,7 +60,9 @@ def test_the_barrier_is_strict(settling):
 
 
 def test_it_does_not_show_that_a_sink_is_never_entered(settling):
-    rejected(settling(formula="G (x < 1)").certificate("attraction", 2, B="x - 0.5"), "only the rule")
+    made = settling(formula="G (x < 1)").certificate("unreachable", 2, B="x")
+    shape = Shape(Rule.ATTRACTION, Template.SEPARABLE, forward=True)
+    rejected(altered(made, shape=shape, flow=Flow((), (), ()), gammas=()), "only the rule")
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,7 @@ from ltlcert.search.task import Task
 from ltlcert.search.workers import call
 
 _NEAR_ZERO = 0.05  # An eigenvalue of the step this close to zero suggests that it forgets.
+_LEEWAY = fmpq(1, 16)  # Of γ − 1, within which the shortest decimal is taken.
 _MOST_UNKNOWNS = 20_000  # Coefficients of one component. No solver would finish with more.
 
 
@@ -98,7 +99,7 @@ def solve_all(
 def gamma_of(task: Task, choice: Gamma) -> fmpq:
     decay, pace = task.behaviour.rates
     excess = from_float(math.expm1(choice.decay * decay + choice.pace * pace))
-    return 1 + shortest_between(excess * 15 / 16, excess * 17 / 16)
+    return 1 + shortest_between(excess * (1 - _LEEWAY), excess * (1 + _LEEWAY))
 
 
 def gammas_for(task: Task, choice: Gamma, steps: Sequence[Arc]) -> tuple[fmpq, ...]:

@@ -27,8 +27,16 @@ class Grain(IntEnum):
     FINER = 3
 
 
-_EXTRA_REGIONS = {Grain.FINE: 6, Grain.FINER: 24}
-_MOST_HOLES = 3
+_EXTRA_REGIONS = {
+    Grain.FINE: 6,
+    Grain.FINER: 24,
+}  # For the steps. Each is one more obligation for each branch.
+_STEPS_PER_ENTRY = 3  # Entries get this many times fewer, since they have fewer cells.
+_MOST_HOLES = 3  # Each is one more constraint.
+_LEAST_CLEARANCE = 1e-6  # Squared, and relative to the hull. A smaller hole would leave no margin.
+_HOLES = (0.85, 0.4)  # Shares of the clearance. The smaller is for when the larger is not shown to be clear.
+_QUANTILES = (0.5, 0.25, 0.75, 0.1, 0.9)  # Where a group may be split, the most even first.
+_AS_FULL, _AS_SMALL = 1.01, 1.02  # Volumes within these ratios count as equal.
 
 
 def merge(
@@ -39,7 +47,7 @@ def merge(
     return Flow(
         _merged(needed.starts, start_regions, 0, rests[:, :0]),
         _merged(needed.steps, label_cells if grain > Grain.WHOLE else (), extra, rests),
-        _merged(needed.entries, label_cells, extra // 3, rests),
+        _merged(needed.entries, label_cells, extra // _STEPS_PER_ENTRY, rests),
         needed.arrivals,
         needed.guards,
     )
@@ -73,16 +81,16 @@ class _Group:
     def waste(self) -> float:
         """The volume that the hull adds to the cells."""
         filled = np.prod(self.ends[:, :, 1] - self.ends[:, :, 0], axis=1).sum()
-        return float(self._hull_volume(np.ones(len(self.ends), dtype=bool)) - filled * 1.01)
+        return float(self._hull_volume(np.ones(len(self.ends), dtype=bool)) - filled * _AS_FULL)
 
     def halves(self) -> list[_Group]:
         """The two sides of the plane that leaves the least volume, and the most even split among those."""
         centres = self.ends.mean(axis=2)
-        sides = [c <= np.quantile(c, share) for share in (0.5, 0.25, 0.75, 0.1, 0.9) for c in centres.T]
+        sides = [c <= np.quantile(c, share) for share in _QUANTILES for c in centres.T]
         sides += [c < c.max() for c in centres.T]
         sides = [side for side in sides if side.any() and not side.all()] or [np.arange(len(centres)) < 1]
         volumes = [self._hull_volume(side) + self._hull_volume(~side) for side in sides]
-        best = next(side for side, volume in zip(sides, volumes) if volume <= 1.02 * min(volumes))
+        best = next(side for side, volume in zip(sides, volumes) if volume <= _AS_SMALL * min(volumes))
         return [
             _Group(self.source, self.target, [r for r, chosen in zip(self.regions, mask) if chosen])
             for mask in (best, ~best)
@@ -96,8 +104,8 @@ class _Group:
         holes = []
         for rest in [rest for rest in rests.T if widths.all() and holds_near(hulled, rest)][:_MOST_HOLES]:
             gaps = np.maximum(0, np.maximum(lows - rest, rest - highs)) / widths
-            if (clearance := float((gaps**2).sum(axis=1).min())) > 1e-6:
-                candidates = (outside_ball(rest, widths, clearance * share) for share in (0.85, 0.4))
+            if (clearance := float((gaps**2).sum(axis=1).min())) > _LEAST_CLEARANCE:
+                candidates = (outside_ball(rest, widths, clearance * share) for share in _HOLES)
                 holes += list(islice((c for c in candidates if _all_satisfy(self.regions, c)), 1))
         return Region(hulled.box, (*hulled.constraints, *holes))
 

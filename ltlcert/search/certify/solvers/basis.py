@@ -16,6 +16,7 @@ from ltlcert.search.certify.solvers.packed import degree_of, pack, unpack
 from ltlcert.search.certify.solvers.template import Expansion
 
 _NEGLIGIBLE = 2e-3  # ℓ1 norm of high-degree terms, relative to the largest entry, that is left to the margin.
+_ROUNDING = 1e-13  # A smaller coefficient is what floats leave of a term that cancels.
 _SMALL_BLOCK, _LARGE_BLOCK = 15, 90  # Rows: a block that costs next to nothing, and one that costs seconds.
 _FEW_VARIABLES = 4  # With no more, sparsity saves less than it risks.
 
@@ -35,7 +36,7 @@ def blocks(
     Each unit of `effort` raises their degree by two, and so does each of `boost` while terms are left over.
     """
     constraints = [c.form for c in obligation.unit_constraints]
-    present = np.abs(expansion.matrix).sum(axis=1) > 1e-13
+    present = np.abs(expansion.matrix).sum(axis=1) > _ROUNDING
     support = [unpack(key) for key, there in zip(expansion.monomials, present) if there]
     support += [monomial for g in constraints for monomial in g.terms]
     used = sorted({v for monomial in support for v in monomial})

@@ -8,6 +8,9 @@ from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.rules.shape import Component
 from ltlcert.kernel.rules.witness import Witness
 
+_PER_ENTRY, _PER_TRIPLE = 2e-5, 3e-9  # Seconds over a whole solve, fitted to Clarabel's times.
+_FIRST_ORDER = 1000  # Past about this many entries SCS takes over, whose cost grows more slowly.
+
 
 class Status(StrEnum):
     FOUND = "found"
@@ -33,4 +36,4 @@ class Candidate:
 def block_seconds(rows: int) -> float:
     """About what one Gram matrix costs an interior-point solver, which factors a matrix over its entries."""
     entries = rows * (rows + 1) / 2
-    return 2e-5 * entries + 3e-9 * min(entries, 1000) * entries**2
+    return _PER_ENTRY * entries + _PER_TRIPLE * min(entries, _FIRST_ORDER) * entries**2

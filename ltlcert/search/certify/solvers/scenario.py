@@ -24,10 +24,10 @@ from ltlcert.search.certify.solvers.subdivision import subdivide
 from ltlcert.search.certify.solvers.template import Ansatz
 
 _LEAST_MARGIN = 1e-6  # Ten times the tolerance to which HiGHS meets a constraint.
-_MOST_UNKNOWNS, _MOST_MONOMIALS = 2_000, 4_000
-_FIRST_SAMPLES = 64
+_MOST_UNKNOWNS, _MOST_MONOMIALS = 2_000, 4_000  # Past these, one round takes the whole budget.
+_FIRST_SAMPLES = 64  # Of each obligation. The rest are added where they are needed.
 _SHARE = 0.6  # Of the best margin, which is all that a solution under test has to have.
-_ROUNDS = 60
+_ROUNDS = 60  # A program that still needs samples after these seldom ends well.
 _WORK_IN_A_SECOND = 20_000_000  # The unit of work is one monomial on one cell.
 _PROGRAM, _ENTRY = 200_000, 30  # The work of a linear program, and of each of its entries.
 _SECONDS = 4.0  # Estimated from the work.

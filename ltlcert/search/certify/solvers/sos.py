@@ -39,6 +39,8 @@ _LEAST_MARGIN = 2e-8  # Twice the tolerance to which Clarabel solves.
 _FACTOR_BITS = 34  # Rounding a Gram factor to these costs well under the least margin.
 _DISCOUNT = 0.01  # The price of leftover terms in a trial that asks whether a higher degree could help.
 _MOST_BOOSTS = 3  # Times that the degree of the squares is raised.
+_SPARE_SECONDS, _DEARER = 2, 6  # A program of higher degree may cost this much, plus this many first ones.
+_LEAST_EIGENVALUE = 1e-13  # A smaller one is rounding error.
 _NOISE = 1e-6  # Of the margin. Smaller coefficients would only clutter the result.
 
 
@@ -82,7 +84,11 @@ def _solved(obligations: list[Obligation], family: Family, effort: int, wanted: 
         cost = sum(map(block_seconds, sizes))
         if chosen == previous or cost > budget:
             break
-        solver, previous, budget = choose_solver(sizes, wanted), chosen, min(budget, 2 + 6 * cost)
+        solver, previous, budget = (
+            choose_solver(sizes, wanted),
+            chosen,
+            min(budget, _SPARE_SECONDS + _DEARER * cost),
+        )
         identities = list(map(_identity, obligations, expansions, chosen))
         truncated = any(map(is_truncated, expansions, chosen))
         for price in (_DISCOUNT, 1.0) if truncated else (1.0,):
@@ -176,7 +182,7 @@ def _witnesses(identities: list[_Identity], entries: NDArray[np.float64]) -> Ite
 def _factored(block: Block, gram: NDArray[np.float64], gain: float) -> Multiplier:
     """gain·gram as a multiple of LᵀL with whole L, once its negative eigenvalues are clipped."""
     values, vectors = np.linalg.eigh(gram)
-    kept = values > 1e-13
+    kept = values > _LEAST_EIGENVALUE
     shift = _FACTOR_BITS - math.frexp(math.sqrt(gain))[1]
     factor = np.rint(np.ldexp((vectors[:, kept] * np.sqrt(values[kept] * gain)).T, shift))
     rows = tuple(tuple(map(int, row)) for row in factor)

@@ -20,7 +20,8 @@ from ltlcert.kernel.rules.shape import Component
 from ltlcert.search.certify.solvers.family import Family
 from ltlcert.search.certify.solvers.packed import Packed, packed, times
 
-_COEFFICIENT_BITS = 40
+_COEFFICIENT_BITS = 40  # Rounding to these costs well under the least margin.
+_FRAME_ERROR = 1 / 32  # Of the radius. Scaling needs no accuracy, and short numbers keep a proof small.
 
 
 class Expansion(NamedTuple):
@@ -86,7 +87,7 @@ class Ansatz:
 def _frame(side: Interval) -> tuple[fmpq, fmpq]:
     """A short centre and a short gain that map `side` to about [-1, 1]."""
     radius = float(side.radius) or abs(float(side.middle)) or 1.0
-    return dyadic(float(side.middle), radius / 32), dyadic(1 / radius, 1 / radius / 16)
+    return dyadic(float(side.middle), radius * _FRAME_ERROR), dyadic(1 / radius, 2 * _FRAME_ERROR / radius)
 
 
 @lru_cache(maxsize=512)
