@@ -86,7 +86,7 @@ def test_relabelling_leaves_the_model_and_derived_labels_alone():
     assert changed.labels["both"] == MODEL.condition_of("x > 4 and y > 2")
     assert changed.condition_of("hot") != MODEL.condition_of("hot")
     assert changed.labels["cold"] == MODEL.labels["cold"]
-    assert list(MODEL.labels) == ["hot", "cold"] and changed.value_names == ("x", "y", "w", "T")
+    assert list(MODEL.labels) == ["hot", "cold"] and set(changed.labels) == {"hot", "cold", "both"}
 
 
 @pytest.mark.parametrize("kind", [list, np.array, np.float32, sp.Matrix, scipy.sparse.csr_array])
@@ -139,6 +139,24 @@ def test_names_are_never_parsed_by_sympy():
     assert to_sympy(MODEL.system.updates[1], ["x", "E"]).free_symbols == {sp.Symbol("E")}
 
 
+@pytest.mark.parametrize(
+    ("expression", "text"),
+    [
+        (sp.sin(x) / (1 + x**2), "1/(1 + x^2)*sin(x)"),
+        (sp.sqrt(2) * x, "sqrt(2)*x"),
+        (sp.exp(-x) + sp.E, "exp(1) + exp(-x)"),
+        (sp.Mod(x, 2 * sp.pi), "mod(x, 2*pi)"),
+        (x ** sp.Rational(3, 2), "x^1.5"),
+        (sp.sign(x) * sp.floor(x), "floor(x)*sign(x)"),
+        (sp.Piecewise((sp.log(x), x > 0), (0, True)), "if x > 0 then log(x) else 0"),
+    ],
+    ids=str,
+)
+def test_sympy_functions(expression, text):
+    model = one_state(expression, ranges={x: (-sp.pi, sp.pi)})
+    assert model == loads(f"state x in [-pi, pi]\ninit x == 0\nx' = {text}")
+
+
 def one_state(update, **more):
     return from_sympy({x: update}, **({"init": "x == 0"} | more))
 
@@ -146,10 +164,13 @@ def one_state(update, **more):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: one_state(sp.sin(x)), "update of 'x': sympy's sin .* only polynomial"),
-        (lambda: one_state(1 / x), "division by a variable"),
-        (lambda: one_state(sp.sqrt(2) * x), "natural number"),
-        (lambda: one_state(sp.pi * x), "not a finite rational"),
+        (lambda: one_state(sp.gamma(x)), "update of 'x': sympy's gamma can't be used"),
+        (lambda: one_state(sp.Function("sin")(x)), "sympy's sin can't be used"),
+        (lambda: one_state(sp.I * x), "not a finite rational"),
+        (lambda: one_state(sp.Symbol("pi")), "unknown name 'pi'"),
+        (lambda: one_state(sp.Symbol("x + 1")), "unknown name"),
+        (lambda: one_state("x\nlabel a = true"), "<update of x>:2"),
+        (lambda: MODEL.relabel(a="x > 0", b="a or z > 0"), "<label b>:1:6: unknown name 'z'"),
         (lambda: one_state(x**10**9), "degree"),
         (lambda: one_state(y), "unknown name 'y'"),
         (lambda: one_state(x > 0), "a number is needed"),
@@ -166,7 +187,8 @@ def one_state(update, **more):
         (lambda: from_matrices([[1, 2]], init="true"), "columns in A"),
         (lambda: from_matrices([[1, 2], [3]], init="true"), "rows of one length"),
         (lambda: from_matrices([[1]], [[1]], init="true"), "one range for each column"),
-        (lambda: MODEL.relabel(a=w > 0), "is an input"),
+        (lambda: one_state(x, inputs={w: (0, 1)}, init=sp.Eq(x, w)), "is an input"),
+        (lambda: as_condition(sp.sin(x) > 0, MODEL), "polynomials in the states"),
         (lambda: MODEL.relabel(a=x + 1), "a condition is needed"),
         (lambda: MODEL.relabel(x="y > 0"), "can't be a label"),
         (lambda: MODEL.relabel({"a b": "y > 0"}), "can't be a name"),

@@ -8,6 +8,7 @@ from flint import fmpq
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import negation
 from ltlcert.kernel.arithmetic.interval import Interval
+from ltlcert.kernel.arithmetic.piecewise import parts
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.errors import LimitError
 from ltlcert.language.dyn.reader import loads
@@ -37,18 +38,17 @@ TOO_LARGE = {
     "brackets": ("(" * 100_000 + "x" + ")" * 100_000, "nested"),
     "signs": ("-" * 5_000 + "x", "nested"),
     "else if": (else_ifs(150), "chained"),
-    "terms of a power": (f"({'+'.join(INPUTS)})^20", "terms"),
-    "squared lets": ("x" + chain("let", "x + 1", "{a}*{a}", 50), "degree"),
     "squared constants": ("x" + chain("const", "3", "{a}*{a}", 50), "digits"),
-    "nested abs": ("x" + chain("let", "x", "abs({a} - 1) + abs({a} + y)", 200), "nested"),
     "doubled labels": (
         "x" + chain("label", "x > 0", "{a} and y > {i} or not {a} and y < 0", 40),
         "comparisons",
     ),
     "alternation": ("x" + chain("label", "x > 0", "{a} {op} y > {i}", 100), "nested"),
-    "sum of abs": ("+".join(f"abs({w})" for w in INPUTS), "pieces"),
     "variables": ("x\nstate " + ",".join(f"v{i}" for i in range(2_000)), "states and inputs"),
     "initial cases": ("x" + "".join(f"\ninit x != {i}" for i in range(1, 20)), "cases"),
+    "vector": ("x\nstate v[1000000000]\nv' = v", "states and inputs"),
+    "values": (f"x\ninput v in {set(range(300))}", "values"),
+    "exponential": ("exp(exp(100))", "digits"),
     "text": ("x #" + "." * limits.TEXT_BYTES, "longer"),
 }
 
@@ -92,6 +92,39 @@ def test_large_models_are_read_and_can_be_used_without_deep_recursion(case):
     assert loads(model_text(system, {})).system == system
     assert system.image(Region((Interval(fmpq(98), fmpq(99)), Interval(fmpq(1), fmpq(1)))), system.input_box)
     assert all(negation(label) != label for label in model.labels.values())
+
+
+CUT_INTO_NODES = {
+    "terms of a power": f"({'+'.join(INPUTS)})^20",
+    "squared lets": "a50" + chain("let", "x + 1", "{a}*{a}", 50),
+    "nested min": "a200" + chain("let", "x", "min({a} - 1, x*y)/2", 200),
+    "sum of abs": "+".join(f"abs({w})" for w in INPUTS),
+    "chain of sines": "a400" + chain("let", "x", "{a} + sin({a})", 400),
+    "finite inputs": "sum(v)\ninput v[30] in {-1, 0, 1}",
+}
+
+
+@pytest.mark.parametrize("case", CUT_INTO_NODES)
+def test_what_is_too_large_to_write_out_is_cut_into_nodes(case):
+    system = loads(HEAD + CUT_INTO_NODES[case]).system
+    assert 0 < len(system.nodes) < 500 and size(system) < 30_000
+
+
+def size(system):
+    expressions = [*system.updates, *(node.argument for node in system.nodes)]
+    return sum(len(getattr(part, "terms", "1")) for e in expressions for part in parts(e))
+
+
+def test_rk4_on_a_network_is_four_times_the_network():
+    n = 30
+    weights = [[(7 * i + 3 * j) % 11 - 5.5 + i / n for j in range(n)] for i in range(n)]
+    text = f"const W = {weights}\nstate x[{n}]\ninit x == 0\nder(x) = max(0, W*max(0, W*max(0, W*x))) - x^3\n"
+    euler, rk4 = (size(loads(f"{text}discretize {method} 0.1").system) for method in ("euler", "rk4"))
+    assert euler < 3.2 * n * n and rk4 < 4.2 * euler
+
+
+def test_a_sum_that_every_entry_reads_is_written_once():
+    assert size(loads("state x[200]\ninit x == 0\nx' = x - sum(sin(x))*cos(x)").system) < 1_200
 
 
 def test_a_ring_of_a_thousand_rooms():

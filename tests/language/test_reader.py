@@ -246,7 +246,7 @@ def test_a_spec_is_its_text(formula):
 
 def test_names_of_functions_and_statements_can_be_declared():
     model = loads("const MAX = 2\nstate θ₁, state\ninit θ₁ == state == 0\nθ₁' = max(MAX, θ₁)\nstate' = 1")
-    assert model.value_names == ("θ₁", "state", "MAX")
+    assert model.states == ("θ₁", "state") and model.constants == ("MAX",)
 
 
 def test_constants_can_be_overridden():
@@ -262,8 +262,8 @@ def test_conditions_are_read_in_the_models_scope():
     assert model.condition_of("a") == model.labels["a"]
     assert model.condition_of("é < 1") == TRUE
     assert isinstance(model.condition_of("x > 0"), Inequality)
-    with pytest.raises(InputError, match=r"f:1:4: 'w' is an input"):
-        model.condition(Span("f", "G (w > 0)", 3, 8))
+    with pytest.raises(InputError, match=r"f:1:4: unknown name 'v'"):
+        model.condition(Span("f", "G (v > 0)", 3, 8))
     with pytest.raises(InputError, match="nothing to read"):
         model.condition_of(" ")
 

@@ -15,7 +15,7 @@ from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.piecewise import Expression
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.language.dyn import budget, expansion, finite, terms
-from ltlcert.language.dyn.nodes import Size, Table, variables_in
+from ltlcert.language.dyn.nodes import FIRST_NODE, Size, Table, variables_in
 from ltlcert.language.dyn.terms import Cases, Extreme, Product, Sum, Term
 
 # Each piece is a branch that every enclosure and certificate treats apart, while a node is one more variable.
@@ -25,6 +25,8 @@ _TABLE_PIECES = 1_024  # of an if with its branches, or of a term whose pieces a
 # A product is multiplied out up to the size at which sums of squares could still use it.
 _FEW_TERMS = 400
 _LOW_DEGREE = 12
+_FEW_SUMMANDS = 8
+_LONG_SUM = 128  # terms in all the copies of a sum
 _SHALLOW = 20  # A deeper term becomes nodes before it can reach the limit on nesting.
 
 _RELATIONS: dict[str, Callable[[fmpq, int], bool]] = {
@@ -116,6 +118,17 @@ def named(table: Table, term: Term) -> Polynomial:
     if isinstance(expression, Polynomial) and len(expression.terms) <= 1 and expression.degree <= 1:
         return expression
     return table.node(Function("identity"), expression)
+
+
+def for_reuse(table: Table, term: Term, times: int = 1) -> Term:
+    """A node for a long sum of nodes that is about to be copied, which would take quadratic space."""
+    if (
+        isinstance(term, Polynomial)
+        and len(term.terms) > _FEW_SUMMANDS
+        and len(term.terms) * times > _LONG_SUM
+    ):
+        return named(table, term) if term.variables[-1] >= FIRST_NODE and not table.bounds(term) else term
+    return term
 
 
 def relu(table: Table, term: Term) -> Polynomial:

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from math import prod
 from typing import Any, TypeAlias
 
-from ltlcert.kernel.arithmetic.polynomial import ONE
+from flint import fmpq, fmpq_mat
+
+from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.errors import InputError, did_you_mean
 from ltlcert.language.dyn import algebra, budget, functions, terms
 from ltlcert.language.dyn.nodes import Table
+from ltlcert.language.dyn.numerals import checked
 from ltlcert.language.dyn.terms import Term
 
 Array: TypeAlias = "Term | tuple[Any, ...]"
@@ -18,6 +23,7 @@ _OF_VECTORS = {"dot": 2, "sum": 1, "norm": 1}
 _COUNTS = {1: "one argument", 2: "two arguments", 3: "three arguments"}
 # Multiplying A*(B*x) out takes n³ steps. Past this many, the entries of B*x become nodes.
 _PRODUCT_WORK = 200_000
+_FLINT_SPEEDUP = 20  # FLINT multiplies this many pairs of numbers in the time of one step on a term.
 
 
 def shape(value: object) -> tuple[int, ...]:
@@ -69,19 +75,60 @@ def entrywise(function: Callable[..., Any], *operands: Any) -> Any:
     )
 
 
-def times(table: Table, left: Array, right: Array) -> Array:
+def total(table: Table, weights: Sequence[fmpq], operands: Sequence[Array]) -> Array:
+    result: Array = entrywise(
+        lambda *parts: algebra.add(table, zip(weights, parts)), *_spread(table, operands)
+    )
+    return result
+
+
+def product(table: Table, signs: Sequence[str], operands: Sequence[Any]) -> Array:
+    """The operands, each after its sign * or /, from left to right."""
+    if not any(isinstance(operand, tuple) for operand in operands):
+        factors = [a if sign == "*" else functions.reciprocal(table, a) for sign, a in zip(signs, operands)]
+        return algebra.multiply(table, factors)
+    result: Array = operands[0]
+    for sign, operand in zip(signs[1:], operands[1:]):
+        if sign == "/" and len(shape(operand)) > 1:
+            raise InputError("nothing can be divided by a matrix")
+        divide = partial(functions.divide, table)
+        result = _times(table, result, operand) if sign == "*" else entrywise(divide, result, operand)
+    return result
+
+
+def power(table: Table, base: Array, exponent: Array) -> Array:
+    if len(shape(base)) > 1:
+        raise InputError("a matrix has no power", hint="write A*A, or pow(A, 2) for each entry's")
+    return call(table, "pow", [base, exponent])
+
+
+def _spread(table: Table, operands: Sequence[Array]) -> list[Array]:
+    """The same operands, with the numbers among them made fit to go with every entry of the others."""
+    count = max(prod(shape(operand)) for operand in operands)
+    return [a if isinstance(a, tuple) or count == 1 else algebra.for_reuse(table, a, count) for a in operands]
+
+
+def _times(table: Table, left: Array, right: Array) -> Array:
     """Scaling, or the matrix product."""
     if not (isinstance(left, tuple) and isinstance(right, tuple)):
-        result: Array = entrywise(lambda a, b: algebra.multiply(table, [a, b]), left, right)
+        result: Array = entrywise(
+            lambda a, b: algebra.multiply(table, [a, b]), *_spread(table, [left, right])
+        )
         return result
     if len(shape(left)) == len(shape(right)) == 1:
         raise mismatch(left, right, "'*' is scaling or the matrix product; write dot(a, b) for two vectors")
     if shape(left)[-1] != len(right):
         raise mismatch(left, right, "a product needs as many columns on its left as rows on its right")
+    if len(shape(left)) == len(shape(right)) == 2 and (a := _rational(left)) and (b := _rational(right)):
+        budget.spend(len(left) * len(right) * len(right[0]) // _FLINT_SPEEDUP)
+        rows = (fmpq_mat(a) * fmpq_mat(b)).tolist()
+        return tuple(tuple(Polynomial.constant(checked(entry)) for entry in row) for row in rows)
     if len(shape(right)) == 2:
         columns = tuple(zip(*right))
         is_matrix = len(shape(left)) == 2
-        return tuple(times(table, columns, row) for row in left) if is_matrix else times(table, columns, left)
+        return (
+            tuple(_times(table, columns, row) for row in left) if is_matrix else _times(table, columns, left)
+        )
     if len(left) * sum(algebra.size(table, entry).terms for entry in right) > _PRODUCT_WORK:
         right = tuple(entry if table.bounds(entry) else algebra.named(table, entry) for entry in right)
     return tuple(_dot(table, row, right) for row in left)
@@ -104,7 +151,8 @@ def call(table: Table, name: str, arguments: Sequence[Array]) -> Array:
         return _extreme(table, name, arguments)
     count = _OF_VECTORS[name] if name in _OF_VECTORS else functions.ENTRYWISE[name][0]
     if len(arguments) != count:
-        raise InputError(f"{name} takes {_COUNTS[count]}")
+        hint = "write log(x)/log(b) for the base b" if name == "log" else None
+        raise InputError(f"{name} takes {_COUNTS[count]}", hint=hint)
     if name not in _OF_VECTORS:
         result: Array = entrywise(lambda *entries: functions.ENTRYWISE[name][1](table, *entries), *arguments)
         return result
@@ -115,8 +163,13 @@ def call(table: Table, name: str, arguments: Sequence[Array]) -> Array:
         raise mismatch(first, last)
     if len(shape(first)) > 1:
         raise InputError(f"{name} takes vectors, not {described(shape(first))}")
-    product = _dot(table, list(leaves(first)), list(leaves(last)))
-    return product if name == "dot" else functions.sqrt(table, product)
+    inner = _dot(table, list(leaves(first)), list(leaves(last)))
+    return inner if name == "dot" else functions.sqrt(table, inner)
+
+
+def _rational(matrix: tuple[Any, ...]) -> list[list[Any]] | None:
+    rows = [[terms.constant_value(entry) for entry in row] for row in matrix]
+    return None if any(entry is None for row in rows for entry in row) else rows
 
 
 def _dot(table: Table, left: Sequence[Term], right: Sequence[Term]) -> Term:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ltlcert.kernel.errors import InputError, Span, did_you_mean
+from ltlcert.language.dyn.arrays import function_named
 from ltlcert.language.dyn.tokens import RESERVED, STATEMENTS, Token, place, primed_end
 
 _OPERAND_ENDS = {"NAME", "NUMBER", "SUPERSCRIPT", "TRUTH", ")", "]", "}"}
@@ -27,9 +28,10 @@ _FORMS = {
     "spec": "spec safe = G !hot",
     "NAME": "x' = 0.5*x + 1",
 }
+_DERIVATIVES = ("der", "deriv", "diff", "dot", "ddt")
 _STRAY_SIGNS = {
     ";": "write one statement a line, with no semicolon",
-    "%": "a comment starts with #",
+    "%": "a comment starts with #, and a remainder is written mod(a, b)",
     "\\": "a statement goes on by itself inside brackets and after an operator",
     "{": "use round brackets to group, and [lo, hi] for a range",
     ":": "write a plain = to define a name",
@@ -84,6 +86,13 @@ def check_start(source: Span, statement: list[Token]) -> None:
     if stop[0].kind == "NAME" and stop[1].kind == "=":
         hint = f"write {name}' = ... for a state's next value, or start with const, let or label"
         raise stop.error(f"'{name} =' needs a prime or a keyword", hint)
+    if (
+        stop[0].kind == "NAME"
+        and (name.lower() in _DERIVATIVES or stop.typed(1) + stop.typed(2) == "/dt")
+        and "=" in kinds
+    ):
+        hint = "write der(x) = ..., and add a line such as: discretize rk4 0.1"
+        raise stop.error("a differential equation is written with der", hint, 0, kinds.index("=") - 1)
     if stop[0].kind == "NAME" and "=" in kinds and stop[1].kind not in ("NAME", ":"):
         name = stop.typed(2) if name.lower() == "next" else name
         hint = f"write {name}' = ..., with plain names for the current values, or der({name}) = ..."
@@ -176,7 +185,9 @@ def _equals_sign(stop: _Stop) -> InputError | None:
     kinds = _kinds(stop)
     if stop[0].text == "==" and stop.at == 2:
         return stop.error("'==' compares, and a definition needs '='", "write a single =")
-    if stop[0].kind == "=" and kinds[:1] in (["state"], ["input"]):
+    if stop[0].kind == "=" and kinds[:1] == ["param"]:
+        return stop.error("a param has a range, not a value", "write param a in [1, 2], or const a = 1")
+    if stop[0].kind == "=" and kinds[:1] in (["state"], ["input"], ["mode"]):
         return stop.error(
             "a declaration takes no value", "give initial values on a line such as: init x == 0"
         )
@@ -203,6 +214,8 @@ def _range(stop: _Stop) -> InputError | None:
     in_range = in_square and stop[opened[-1] - 1].kind == "in"
     if stop[-1].kind == "in" or (in_range and stop[0].kind in (")", "]", ",", ";", ":")):
         return stop.error("a range is written [lo, hi]", "for an open end, write a chain such as 0 < x <= 1")
+    if stop[0].kind in ("]", "}") and stop[-1].kind in (",", "[", "{"):
+        return stop.error(f"an entry is missing after '{stop[-1].kind}'", None, -1, 0)
     if in_square and stop[0].kind == ";":
         return stop.error("a matrix is written as a list of its rows", "write [[1, 2], [3, 4]]")
     if in_square and stop[0].kind == ":":
@@ -224,7 +237,9 @@ def _missing_operator(stop: _Stop) -> InputError | None:
     if right.lower() in STATEMENTS or stop[1].kind == "'":
         return stop.error("a new statement must start on a new line")
     hint = f"write {left}*{right} to multiply"
-    if (opened := stop.open_brackets()) and stop[opened[-1]].kind != "(":
+    if function_named(left):
+        hint = f"write {left}({right}) to apply the function, or {left}*{right} to multiply"
+    elif (opened := stop.open_brackets()) and stop[opened[-1]].kind != "(":
         hint = f"put a comma between entries, or {hint}"
     elif stop[-1].kind == "]" or stop[-1].kind == stop[0].kind == "NUMBER":
         hint = "join conditions with 'and'; write a number with no spaces and at most one point"

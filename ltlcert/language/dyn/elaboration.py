@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial, reduce
+from functools import partial
 from typing import Any, TypeVar
 
 import lark
@@ -14,8 +14,8 @@ from flint import fmpq
 from ltlcert.kernel.arithmetic.conditions import FALSE, TRUE, Condition
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.errors import InputError, LimitError, Span
-from ltlcert.language.dyn import algebra, arrays, budget, finite, functions, logic, terms
-from ltlcert.language.dyn.arrays import Array, entrywise
+from ltlcert.language.dyn import arrays, budget, finite, logic, terms
+from ltlcert.language.dyn.arrays import Array
 from ltlcert.language.dyn.finite import Word
 from ltlcert.language.dyn.names import resolve
 from ltlcert.language.dyn.needs import NOTHING
@@ -39,6 +39,11 @@ def placed(span: Span) -> Iterator[None]:
         if error.span is not None:
             raise
         raise type(error)(error.cause, span, error.hint) from None
+
+
+def no_next_value(name: str) -> InputError:
+    hint = "a prime is a state's next value; it is neither a derivative nor a transpose"
+    return InputError(f"'{name}' is not a state, so it has no next value", hint=hint)
 
 
 def compact_if_large(table: Table, work: Callable[[], T]) -> T:
@@ -145,7 +150,7 @@ class Elaborator:
                 return self.scope.look_up(f"{text}'")
             case "PRIMED":
                 self.scope.look_up(text)
-                raise InputError(f"'{text}' is not a state, so it has no next value")
+                raise no_next_value(text)
             case "ROW":
                 return tuple(Polynomial.constant(decimal(entry)) for entry in text.split(",")), NOTHING
             case "WORD":
@@ -207,32 +212,20 @@ class Elaborator:
         return graph.all_of([*needs, *self.table.take_pending()])
 
     def _arithmetic(self, tree: Tree) -> Array:
-        table = self.table
+        table, children = self.table, tree.children
         if tree.data == "power":
-            base, exponent = map(self._array, tree.children)
-            if len(arrays.shape(base)) > 1:
-                raise InputError("a matrix has no power", hint="write A*A, or pow(A, 2) for each entry's")
-            return arrays.call(table, "pow", [base, exponent])
-        first = {"product": ["*"], "sum": ["+"], "signed": []}[tree.data]
-        children: list[Any] = [*first, *tree.children]
-        signs, operands = children[::2], [self._array(child) for child in children[1::2]]
+            return arrays.power(table, *map(self._array, children))
+        if tree.data == "combination":
+            numbers: list[Any] = [self._value(child) for child in children[::2]]
+            return arrays.total(table, [p.offset for p in numbers], [*map(self._array, children[1::2])])
+        children = [*{"product": ["*"], "sum": ["+"], "signed": []}[tree.data], *children]
+        signs, operands = list(map(str, children[::2])), [*map(self._array, children[1::2])]
         if tree.data != "product":
-            weights = [_SIGNS[sign] for sign in signs]
-            total: Array = entrywise(lambda *parts: algebra.add(table, zip(weights, parts)), *operands)
-            return total
+            return arrays.total(table, [_SIGNS[sign] for sign in signs], operands)
         for sign, node, operand in zip(signs, children[1::2], operands):
-            if sign == "/" and len(arrays.shape(operand)) > 1:
-                raise self.error("nothing can be divided by a matrix", node)
             if sign == "/" and isinstance(operand, Polynomial) and not operand.terms:
                 self._zero = node
-        if not any(isinstance(operand, tuple) for operand in operands):
-            scalars: list[Any] = operands
-            factors = [
-                a if sign == "*" else functions.reciprocal(table, a) for sign, a in zip(signs, scalars)
-            ]
-            return algebra.multiply(table, factors)
-        steps = {"*": partial(arrays.times, table), "/": partial(entrywise, partial(functions.divide, table))}
-        return reduce(lambda a, step: steps[step[0]](a, step[1]), zip(signs[1:], operands[1:]), operands[0])
+        return arrays.product(table, signs, operands)
 
     def _links(self, children: list[Any]) -> list[Condition]:
         sides, relations = (
@@ -310,7 +303,7 @@ class Elaborator:
         for node in nodes:
             if isinstance(node, lark.Token) and node.type == "FUNCTION" and not arrays.function_named(node):
                 if node in self.scope.declared:
-                    hint = f"write {node}*(...) to multiply, or plain {node} for its current value"
+                    hint = f"write {node}*(...) to multiply, {node}[0] for an entry, or plain {node}"
                     raise self.error(f"'{node}' is not a function", node, hint)
                 with placed(span_of(self.source, node)):
                     raise arrays.unknown_function(node)

@@ -8,9 +8,10 @@ from typing import Any
 
 import lark
 
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.errors import InputError
-from ltlcert.language.dyn import variables
-from ltlcert.language.dyn.elaboration import Elaborator
+from ltlcert.language.dyn import algebra, variables
+from ltlcert.language.dyn.elaboration import Elaborator, no_next_value
 from ltlcert.language.dyn.needs import NOTHING
 from ltlcert.language.dyn.outline import Outline
 from ltlcert.language.dyn.scope import Scope, Value
@@ -82,7 +83,8 @@ class Evaluation:
         keyword, body, _ = self.parts.definitions[name]
         if keyword == "const":
             return elaborator.constant(body), NOTHING
-        return elaborator.condition(body) if keyword == "label" else elaborator.value(body)
+        value, need = elaborator.condition(body) if keyword == "label" else elaborator.value(body)
+        return algebra.for_reuse(self.table, value) if isinstance(value, Polynomial) else value, need
 
     def shaped(self, name: str, entries: list[Any]) -> Value:
         """The value of a variable that has these entries."""
@@ -96,9 +98,11 @@ class Evaluation:
             self._inputs_behind[name] = name
 
     def _early_prime(self, token: lark.Token) -> InputError:
+        if token.type == "PRIMED" and token not in self.parts.variables:
+            error = no_next_value(token)
+            return self.elaborator.error(error.cause, token, error.hint)
         what = f"{token}' is" if token.type == "PRIMED" else f"'{token}' depends on"
         hint = "all updates apply at once, each on its own line; name a shared expression with let"
-        cause = (
-            f"{what} a next value: a primed name may only start an update, or stand in a label or a formula"
+        return self.elaborator.error(
+            f"{what} a next value, which only labels and formulas may read", token, hint
         )
-        return self.elaborator.error(cause, token, hint)

@@ -23,6 +23,7 @@ from ltlcert.kernel.claim.system import Node
 from ltlcert.kernel.errors import LimitError
 from ltlcert.language.dyn import budget
 from ltlcert.language.dyn.needs import Needs
+from ltlcert.language.dyn.numerals import too_many_digits
 from ltlcert.language.dyn.terms import Term
 
 FIRST_NODE = limits.VARIABLES
@@ -30,6 +31,7 @@ MOST_NODES = 20_000  # RK4 on 2,000 states, with a function in each equation, ma
 PI = (Function("acos"), Polynomial.constant(-1))
 
 _BITS = 256  # of the bounds on irrational constants, so that even tiny ones have a sign
+_LARGEST_EXPONENT = fmpq(23 * limits.DIGITS, 10)  # log 10 is 2.3
 _PARTIAL = ("require", "tan", "asin", "acos", "log", "power")
 
 
@@ -86,6 +88,8 @@ class Table:
     def node(self, function: Function, argument: Expression, total: bool = False) -> Polynomial:
         """The variable for function(argument). `total` says that the argument never leaves the domain."""
         node = Node(function, argument, *self.origin)
+        if function.name == "exp" and (over := self.bounds(argument)) and over.hi > _LARGEST_EXPONENT:
+            raise too_many_digits()
         if node not in self.variables:
             if len(self.nodes) >= MOST_NODES:
                 raise LimitError(f"the model applies functions more than the limit of {MOST_NODES:,} times")

@@ -10,6 +10,7 @@ from ltlcert.kernel.arithmetic.conditions import Condition
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.errors import InputError, did_you_mean
 from ltlcert.language.dyn import functions
+from ltlcert.language.dyn.arrays import function_named
 from ltlcert.language.dyn.finite import Word
 from ltlcert.language.dyn.needs import NOTHING
 from ltlcert.language.dyn.nodes import Table
@@ -68,6 +69,8 @@ class Scope:
     def _hint(self, name: str) -> str | None:
         if name.lower() in ("inf", "infinity", "oo"):
             return "numbers are finite: leave a state's range out, and write a one-sided bound as x >= 0"
+        if function_named(name):
+            return f"it is a function: write {name}(...)"
         if name == "e":
             return "write exp(x) for e^x"
         return did_you_mean(name, [*self.declared, *self.all_words])

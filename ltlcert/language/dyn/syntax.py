@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -12,6 +11,7 @@ import lark
 from ltlcert.kernel import limits
 from ltlcert.kernel.errors import InputError, LimitError, Span
 from ltlcert.language.dyn.diagnostics import check_commas, check_start, syntax_error
+from ltlcert.language.dyn.shortcuts import combination_at, parser_token, row_at
 from ltlcert.language.dyn.tokens import Token, place, statements, tokens
 from ltlcert.language.grammar import parser
 
@@ -26,8 +26,6 @@ _UNCLEAR_ENDS = {
     "sum": ("sum",),
     **dict.fromkeys(("product", "signed", "root", "power"), ("sum", "product")),
 }
-_NO_ARRAY_AFTER = ("in", "NAME", ")", "]", "'")
-_ROW = re.compile(r"(?:[-+] )?[0-9.]\S*+(?: , (?:[-+] )?[0-9.]\S*+)*+")
 
 
 def parse_statements(source: Span) -> Iterator[Tree]:
@@ -75,37 +73,46 @@ def _parse(source: Span, stream: list[Token], start: str) -> Any:
     grammar, terminals = _grammar()
     state = grammar.parse_interactive(start=start)
     at = 0
+    subtrees: dict[int, Tree] = {}
     try:
         while at < len(stream):
-            (kind, text, begin, end), after = _next_token(stream, at)
-            state.feed_token(lark.Token(terminals.get(kind, kind), text, begin, 1, 1, 1, 1, end))
+            token, after = row_at(stream, at) or (_in_context(stream, at), at + 1)
+            if found := combination_at(stream, at):
+                subtrees[token.start], after = found
+                token = Token("COMBINATION", "", token.start, stream[after - 1].end)
+            state.feed_token(parser_token(token, terminals.get(token.kind)))
             at = after
             if len(state.parser_state.state_stack) > _STACK:
                 cause = f"operators are nested or chained deeper than the limit of {limits.NESTING}"
-                raise LimitError(cause, place(source, begin, end))
+                raise LimitError(cause, place(source, token.start, token.end))
         tree = state.feed_eof()
     except lark.UnexpectedToken:
         raise syntax_error(source, stream, at) from None
     check_commas(source, stream)
-    return tree
+    return _grafted(tree, subtrees)
 
 
-def _next_token(stream: list[Token], at: int) -> tuple[Token, int]:
-    """The token as the grammar knows it, and the position after it."""
+def _in_context(stream: list[Token], at: int) -> Token:
+    """The token as the grammar knows it."""
     token = stream[at]
-    if token.kind == "NAME":
-        if at == 1 and stream[0].kind == "discretize":
-            token = token._replace(kind="METHOD")
-        elif at + 1 < len(stream) and stream[at + 1].kind == "(":
-            token = token._replace(kind="FUNCTION")
-    elif token.kind == "[" and (at == 0 or stream[at - 1].kind not in _NO_ARRAY_AFTER):
-        end = at + 1
-        while end < len(stream) and stream[end].kind in ("NUMBER", "SIGN", ","):
-            end += 1
-        text = " ".join(part.text for part in stream[at + 1 : end])
-        if end < len(stream) and stream[end].kind == "]" and _ROW.fullmatch(text):
-            return Token("ROW", text.replace(" ", ""), token.start, stream[end].end), end + 1
-    return token, at + 1
+    if token.kind == "NAME" and at == 1 and stream[0].kind == "discretize":
+        return token._replace(kind="METHOD")
+    if token.kind == "NAME" and at + 1 < len(stream) and stream[at + 1].kind == "(":
+        return token._replace(kind="FUNCTION")
+    return token
+
+
+def _grafted(root: Node, subtrees: dict[int, Tree]) -> Any:
+    """The tree with each COMBINATION token replaced by the subtree that starts where it does."""
+
+    def replaced(node: Any) -> Node:
+        is_stand_in = isinstance(node, lark.Token) and node.type == "COMBINATION"
+        return subtrees[node.start_pos] if is_stand_in else node
+
+    for node in bottom_up(root) if subtrees else ():
+        if isinstance(node, lark.Tree):
+            node.children = list(map(replaced, node.children))
+    return replaced(root)
 
 
 @cache

@@ -64,6 +64,9 @@ def weighted_sum(parts: Iterable[tuple[fmpq, Term]]) -> Term:
     polynomials: list[tuple[fmpq, Polynomial]] = []
     others: dict[Term, fmpq] = {}
     for weight, term in parts:
+        if isinstance(term, Polynomial):
+            polynomials.append((weight, term))
+            continue
         for inner, operand in summands(term):
             budget.spend(1)
             if isinstance(operand, Polynomial):
