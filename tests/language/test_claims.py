@@ -36,7 +36,7 @@ def test_only_the_labels_that_are_used_bring_their_nodes_and_inputs():
     assert claim_of(MODEL, "G idle").system == MODEL.system
     assert claim_of(MODEL, "G sent").system.states == (*MODEL.states, "job")
     assert [(node.text, node.line) for node in claim_of(MODEL, "G far").system.nodes[:1]] == [
-        ("log(x[0])", 12)
+        ("log(x[0])", 11)
     ]
 
 

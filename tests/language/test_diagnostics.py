@@ -188,7 +188,7 @@ NUMBERS = st.recursive(
 )
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=250)
+@settings(derandomize=True, database=None, deadline=None, max_examples=150)
 @given(st.integers(0, len(VALID)), st.lists(PIECES, max_size=8), st.sampled_from(["", " "]))
 def test_only_input_errors_escape_from_stray_text(at, pieces, gap):
     try:

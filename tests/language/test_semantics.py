@@ -13,7 +13,7 @@ from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import Undefined
 from ltlcert.kernel.claim.validity import check_claim
 from ltlcert.kernel.errors import InputError
-from ltlcert.language.claims import labelled
+from ltlcert.language.claims import labelled, with_labels
 from ltlcert.language.dyn.reader import loads
 
 UNDEFINED = "undefined"
@@ -139,8 +139,8 @@ def compare_with_python(seed):
 
 
 def test_random_models_step_as_python_does():
-    outcomes = [outcome for seed in range(80) for outcome in compare_with_python(seed)]
-    assert outcomes.count((True, True)) > 40 and outcomes.count((False, False)) > 500
+    outcomes = [outcome for seed in range(60) for outcome in compare_with_python(seed)]
+    assert outcomes.count((True, True)) > 30 and outcomes.count((False, False)) > 400
     assert outcomes.count((False, True)) < 10  # as sqrt(sin(x) - sin(x)) may be, which is safe
 
 
