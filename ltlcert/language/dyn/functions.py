@@ -83,14 +83,19 @@ def _exactly(function: Function, over: Interval | None) -> fmpq | None:
 
 
 def _varying_power(table: Table, base: Term, exponent: Term) -> Term:
-    """A piece for each value of an exponent such as a mode. Any other gives exp(exponent·log(base))."""
+    """exp(exponent·log(base)), but 0 for 0^π, and a piece for each value of an exponent such as a mode."""
     written = algebra.written(table, exponent)
+    if (values := table.bounds(exponent)) and values.lo > 0:
+        needs, is_nonzero = table.take_pending(), compare(table, base, "!=", _0)
+        value = _exp(table, multiply(table, [exponent, _log(table, base)]))
+        table.pending = [*needs, table.needs.where(is_nonzero, table.needs.all_of(table.take_pending()))]
+        return choose(table, is_nonzero, value, _0)
     if isinstance(written, Polynomial) or algebra.size(table, exponent).degree > 0:
         return _exp(table, multiply(table, [exponent, _log(table, base)]))
     result: Term | None = None
     needs = table.take_pending()
-    for value in dict.fromkeys(part for part in parts(written) if isinstance(part, Polynomial)):
-        test, piece = compare(table, exponent, "==", value), power(table, base, value)
+    for number in dict.fromkeys(part for part in parts(written) if isinstance(part, Polynomial)):
+        test, piece = compare(table, exponent, "==", number), power(table, base, number)
         needs.append(table.needs.where(test, table.needs.all_of(table.take_pending())))
         result = piece if result is None else choose(table, test, piece, result)
     table.pending = needs

@@ -34,7 +34,8 @@ def combination_at(stream: list[Token], at: int) -> tuple[lark.Tree[Any], int] |
     """
     if not at or stream[at - 1].kind not in ("=", "(", ","):
         return None
-    children, end = [], at
+    children: list[Any] = []
+    end = at
     while True:
         first = end + (end < len(stream) and stream[end].kind == "SIGN")
         term = stream[first : first + 4]
