@@ -142,7 +142,7 @@ def test_names_are_never_parsed_by_sympy():
 @pytest.mark.parametrize(
     ("expression", "text"),
     [
-        (sp.sin(x) / (1 + x**2), "sin(x)/(1 + x^2)"),
+        (sp.sin(x) / (1 + x**2), "(1 + x^2)^-1*sin(x)"),
         (sp.sqrt(2) * x, "sqrt(2)*x"),
         (sp.exp(-x) + sp.E, "exp(1) + exp(-x)"),
         (sp.Mod(x, 2 * sp.pi), "mod(x, 2*pi)"),

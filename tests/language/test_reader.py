@@ -189,7 +189,7 @@ def test_examples_are_read_pickled_and_written(path):
 
 def test_the_manuals_model_is_read():
     (text,) = re.findall(r"```dyn\n(.*?)```", (ROOT / "docs" / "models.md").read_text("utf-8"), re.DOTALL)
-    assert list(loads(text).specs) == ["settles"]
+    assert list(loads(text).specs) == ["balances"]
 
 
 CLEAN = """# Température
