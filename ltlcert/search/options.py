@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from flint import fmpq
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.errors import InputError, did_you_mean
 from ltlcert.kernel.rules.shape import Rule, Template
+
+if TYPE_CHECKING:
+    from ltlcert.search.simulate.runs import Sample
 
 
 class Method(StrEnum):
@@ -36,6 +39,8 @@ class Options:
     degree: int | None = None
     k: int | None = None
     gamma: fmpq | None = None
+    suspect: tuple[Sample, int] | None = field(default=None, compare=False)
+    """A run to try first, and for how many steps, as an earlier search found it. It is not for users."""
 
     def __post_init__(self) -> None:
         if not 0 < self.timeout <= math.inf:
@@ -90,10 +95,9 @@ class Options:
 def options_from(given: Mapping[str, Any]) -> Options:
     """Options from plain words and numbers, as the command line and the API get them."""
     values = {name: value for name, value in given.items() if value is not None}
-    for name in values.keys() - Options.__dataclass_fields__.keys():
-        raise InputError(
-            f"there is no option '{name}'", hint=did_you_mean(name, Options.__dataclass_fields__)
-        )
+    known = Options.__dataclass_fields__.keys() - {"suspect"}
+    for name in values.keys() - known:
+        raise InputError(f"there is no option '{name}'", hint=did_you_mean(name, known))
     translators = ("auto", "spot", "builtin")
     for name, choices in (
         ("method", Method),

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
+from ltlcert.geometry.points import is_start
 from ltlcert.kernel.clock import time_limit
 from ltlcert.kernel.errors import InputError, LimitError
 from ltlcert.kernel.proof.data import Verdict
@@ -86,7 +87,8 @@ class Narrowing:
         width = family.width(max(zone, key=abs))
         below = self._beyond(min(zone), bottom, -_BELOW * width, violated is not None, tried, zone)
         above = self._beyond(max(zone), top, (1 - _BELOW) * width, holds is not None, tried, zone)
-        sides = [above, below] if holds is None and tried else [below, above]
+        turn = holds is None and (violated is not None or len(tried) % 2 == 1)
+        sides = [above, below] if turn else [below, above]
         wanted = [family.near(sign * value, slack) for value, slack in filter(None, sides)]
         if holds is None or violated is None:
             wanted += [family.lo, family.hi]  # The guess may even have the direction wrong.
@@ -153,6 +155,8 @@ def _check(search: Narrowing, value: fmpq, options: Options, say: Callable[[str]
     except InputError as error:
         search.refused[value] = error.cause
         return
+    if (suspect := search.guess.suspect) and is_start(claim.system, suspect[0].initial):
+        options = replace(options, suspect=suspect)
     try:
         search.outcomes[value] = decide(claim, options, lambda doing: say(f"{heading}: {doing}"))
     except LimitError as error:
