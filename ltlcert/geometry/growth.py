@@ -14,7 +14,7 @@ from ltlcert.kernel.arithmetic.interval import Box, Interval, halves, with_side
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.rules.start.cover import Step
-from ltlcert.kernel.rules.start.growth import Face, Growth, Peak, Reach, falls_past, forms, peak
+from ltlcert.kernel.rules.start.growth import Extent, Growth, Peak, Reach, falls_past, forms, peak
 from ltlcert.kernel.rules.start.steps import Ellipsoid, Known, Sum, Tree, definite_part
 
 _T = TypeVar("_T")
@@ -61,9 +61,9 @@ class _Slope(NamedTuple):
     tree: Tree
     end: fmpq | None
 
-    def face(self, rest: fmpq) -> Face:
+    def face(self, rest: fmpq) -> Extent:
         """With the reach of the group's terms plus `rest`."""
-        return Face(_last_root({**self.growth, 0: rest}) if self.end is None else self.end, self.tree)
+        return Extent(_last_root({**self.growth, 0: rest}) if self.end is None else self.end, self.tree)
 
     def peak(self) -> fmpq | None:
         return peak(self.growth, self.face(ZERO).reach)

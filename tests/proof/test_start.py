@@ -11,7 +11,7 @@ from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import LimitError, Rejected
 from ltlcert.kernel.proof.values import write_interval
 from ltlcert.kernel.rules.start.cover import start_regions
-from ltlcert.kernel.rules.start.growth import Face, Peak, Reach, falls_past
+from ltlcert.kernel.rules.start.growth import Extent, Peak, Reach, falls_past
 from ltlcert.kernel.rules.start.steps import Ellipsoid, Split, Sum
 
 x, y = variables(0, 2)
@@ -41,7 +41,7 @@ def rejected(message, case, *steps):
 
 
 def faces(*reaches):
-    return tuple(Face(None if reach is None else fmpq(reach)) for reach in reaches)
+    return tuple(Extent(None if reach is None else fmpq(reach)) for reach in reaches)
 
 
 X, Y = [ge(x, -2), le(x, 2)], [ge(y, -2), le(y, 2)]

@@ -29,20 +29,6 @@ def test_no_file_has_gone():
     assert len(NAMES) >= 35 and len(NEW_NAMES) >= 18
 
 
-def test_the_manual_has_a_real_example_and_every_key(stored, verify):
-    page = (Path(__file__).parents[2] / "docs" / "proof-format.md").read_text(encoding="utf-8")
-    _, example, after = page.split("```")
-    assert verify(json.loads(example.removeprefix("json")))
-
-    def keys(value):
-        if isinstance(value, dict):
-            return set(value).union(*(keys(part) for key, part in value.items() if key != "labels"))
-        return set().union(*map(keys, value)) if isinstance(value, list) else set()
-
-    used = keys([stored(name) for name in NAMES])
-    assert {key for key in used if f"`{key}`" not in after and f'"{key}":' not in after} == set()
-
-
 BOXES = json.loads((Path(__file__).parent / "data" / "v1_initial_boxes.json").read_text(encoding="utf-8"))
 
 

@@ -25,7 +25,7 @@ Growth = dict[int, fmpq]
 """c_k by k."""
 
 
-class Face(NamedTuple):
+class Extent(NamedTuple):
     """Where sign·v is s: p ≥ 0 only if s ≤ `reach`. The `tree` splits the face for the top degree."""
 
     reach: fmpq | None
@@ -38,7 +38,7 @@ class Reach:
 
     inequality: Inequality
     variables: tuple[int, ...]
-    faces: tuple[Face, ...]
+    faces: tuple[Extent, ...]
     """For each variable the lower, and then the upper."""
 
     def apply(self, known: Known) -> None:
@@ -57,7 +57,7 @@ class Peak:
 
     polynomial: Polynomial
     variables: tuple[int, ...]
-    faces: tuple[Face, ...]
+    faces: tuple[Extent, ...]
 
     def apply(self, known: Known) -> None:
         growths = _checked(known, self.polynomial, self.variables, self.faces)
@@ -92,7 +92,7 @@ def falls_past(growth: Growth, r: fmpq) -> bool:
 
 
 def _checked(
-    known: Known, p: Polynomial, variables: tuple[int, ...], faces: tuple[Face, ...]
+    known: Known, p: Polynomial, variables: tuple[int, ...], faces: tuple[Extent, ...]
 ) -> list[Growth]:
     """The growth on each face, once its reach is checked."""
     fits = set(variables) <= set(p.variables) and all(v < known.dimension for v in p.variables)
