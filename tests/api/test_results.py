@@ -136,3 +136,10 @@ def test_a_script_with_no_main_guard_runs_once_and_prints_nothing_else(tmp_path)
     )
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert (done.stdout, done.stderr, (tmp_path / "runs").read_text()) == ("holds 1\n", "", "once")
+
+
+def test_a_run_that_becomes_undefined_is_the_suspect():
+    result = ltlcert.check(ltlcert.loads("state h\ninit h == 1\nh' = sqrt(h) - 1.5"), "G h <= 2", jobs=1)
+    assert (result.verdict, result.counterexample) == ("unknown", None)
+    assert result.suspect.undefined == "at step 1, sqrt(h) on line 3 is undefined"
+    assert result.suspect.states.tolist() == [[1], [-0.5]] and len(result.product) > 0
