@@ -133,3 +133,30 @@ def test_functions_export(halving):
 def test_bad_arguments(halving, arguments, cause):
     with pytest.raises(InputError, match=cause):
         paper.ibc(**{"model": halving, "unsafe": "u", "degree": 1, "k": 1, **arguments})
+
+
+SINE = "state x in [-2, 2]\ninit x in [-0.5, 0.5]\nx' = x - 0.5*sin(x)"
+
+
+@pytest.mark.parametrize("method", ["sos", "scenario"])
+def test_a_model_with_a_function(method):
+    assert paper.barrier_certificate(loads(SINE), "x >= 1", degree=2, method=method).standing == "accepted"
+    assert (
+        paper.barrier_certificate(loads(SINE), "x >= 0.5", degree=2, gamma=1.2, method=method).standing
+        == "not found"
+    )
+
+
+@pytest.mark.parametrize(
+    ("ask", "words"),
+    [
+        (lambda: paper.barrier_certificate(loads(SINE), "x >= 1", degree=2, method="literal"), "has sin"),
+        (lambda: paper.certificate("barrier", loads(SINE), "x >= 1", [lambda x: x]), "has sin"),
+        (lambda: paper.barrier_certificate(loads(SINE), "sin(x) >= 0.9", degree=2), "reads a function"),
+        (lambda: paper.cc_ltl(loads(SINE), "G (exp(x) <= 2)", degree=2), "reads a function"),
+        (lambda: paper.ibc(loads(SINE + "*sqrt(x + 1)"), "x >= 1", degree=2, k=1), "not shown to be defined"),
+    ],
+)
+def test_what_can_not_be_done_with_functions_is_said(ask, words):
+    with pytest.raises(InputError, match=words):
+        ask()

@@ -7,8 +7,10 @@ choice's handicap, which says how much less often that choice succeeds than the 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple, TypeVar
 
@@ -120,7 +122,8 @@ class Attempt(NamedTuple):
         return math.comb(arity + self.degree, self.degree) if dense else arity * self.degree**2
 
 
-def attempts(options: Options, size: Size, terminal: bool) -> list[tuple[float, Attempt]]:
+@lru_cache(maxsize=16)
+def attempts(options: Options, size: Size, terminal: bool) -> Sequence[tuple[float, Attempt]]:
     """All attempts that obey the options, with their ranks, best first. A terminal takes `unreachable`."""
     sparsities = list(Sparsity) if size.states >= _MANY_STATES else [Sparsity.DENSE]
     efforts = _fixed(EFFORTS, 0 if options.method is Method.SCENARIO else None)

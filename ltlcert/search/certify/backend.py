@@ -20,6 +20,7 @@ from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.shape import Template
 from ltlcert.search.certify.attempts import Attempt, Gamma, Size, Sparsity
 from ltlcert.search.certify.facts import STRAIGHT, anchors_at, informed
+from ltlcert.search.certify.indices import places
 from ltlcert.search.certify.solvers.family import Family
 from ltlcert.search.certify.solvers.outcome import Candidate, Status
 from ltlcert.search.certify.solving import candidate_from
@@ -30,6 +31,7 @@ from ltlcert.search.workers import call
 
 _NEAR_ZERO = 0.05  # An eigenvalue of the step this close to zero suggests that it forgets.
 _LEEWAY = fmpq(1, 16)  # Of γ − 1, within which the shortest decimal is taken.
+_LONG, _MOST_AHEAD = 1.0, 4.0  # Estimated seconds. The second lets every other box make its first attempts.
 _MOST_UNKNOWNS = 20_000  # Coefficients of one component. No solver would finish with more.
 
 
@@ -72,8 +74,15 @@ def solve_all(
     """Start all programs, and yield each one's cost and then its index with its outcome, in order.
 
     Other strategies run between the two, while the solver works. Closing the generator drops what is left.
+    A long program is partly paid for ahead, so that it does not take the worker while cheap ones wait.
     """
     size, solve = size_of(task), f"{task.options.back_end}:solve"
+    estimates = [
+        attempt.seconds(size, -(-len(duties) // places(attempt.shape.index))) for attempt, duties in programs
+    ]
+    ahead = [min(estimate / 2, _MOST_AHEAD) * (estimate > _LONG) for estimate in estimates]
+    if any(ahead):
+        yield sum(ahead)
     futures = {
         index: task.pool.submit(
             call, solve, duties, _family(task, attempt), attempt.effort, task.options.solver
@@ -82,15 +91,15 @@ def solve_all(
         if attempt.unknowns(size) <= _MOST_UNKNOWNS
     }
     try:
-        for index, (attempt, duties) in enumerate(programs):
+        for index in range(len(programs)):
             if index not in futures:
                 detail = f"a component would have more than {_MOST_UNKNOWNS:,} coefficients"
                 yield index, Candidate(Status.TOO_LARGE, detail=detail)
                 continue
-            yield (estimate := attempt.seconds(size, len(duties)))
+            yield estimates[index] - ahead[index]
             candidate = candidate_from(futures[index])
             yield index, candidate
-            yield max(0.0, candidate.work - estimate)
+            yield max(0.0, candidate.work - estimates[index])
     finally:
         for future in futures.values():
             task.pool.cancel(future)

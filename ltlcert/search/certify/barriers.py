@@ -13,7 +13,7 @@ from flint import fmpq
 
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.interval import Box
-from ltlcert.kernel.arithmetic.polynomial import ONE, variables
+from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, variables
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.errors import Rejected
 from ltlcert.kernel.rules.discharge import (
@@ -65,7 +65,7 @@ def confining(working: WorkingBox) -> Search:
     """
     box, x = working.setting.box, variables(0, working.task.system.dimension)
     ranked = [(attempt, False) for attempt in _attempts(working)]
-    if len(box) >= _SEVERAL_STATES and all(side.radius for side in box):
+    if len(box) >= _SEVERAL_STATES and all(side.radius for side in box) and _has_room(working):
         quadratic = (a for a, _ in ranked if (a.degree, a.effort, a.sparsity) == (2, 0, Sparsity.DENSE))
         ranked = [*((attempt, True) for attempt in islice(quadratic, _ELLIPSOIDS)), *ranked]
     for attempt, ellipsoid in ranked:
@@ -77,6 +77,16 @@ def confining(working: WorkingBox) -> Search:
         if invariant := (yield from _solved(working, attempt, draft, wishes if ellipsoid else [])):
             return invariant
     return None
+
+
+def _has_room(working: WorkingBox) -> bool:
+    """Whether the corners of the starts' boxes lie in the box's inscribed ball."""
+
+    def reach(start: Box) -> fmpq:
+        sides = zip(start, working.setting.box)
+        return sum((((abs(a.middle - b.middle) + a.radius) / b.radius) ** 2 for a, b in sides), ZERO)
+
+    return all(float(reach(start.region.box)) < _INSCRIBED for start in working.starts)
 
 
 def _corners(box: Box) -> Region:
@@ -156,6 +166,8 @@ def _solved(working: WorkingBox, attempt: Attempt, draft: Invariant, wishes: lis
         for event in events:
             if isinstance(event, float):
                 yield event
+                if working.idle:
+                    return None
             else:
                 found = event[1]
     assert found is not None

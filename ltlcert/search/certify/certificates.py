@@ -76,9 +76,11 @@ def certifying(working: WorkingBox) -> Strategy:
             for event in events:
                 if isinstance(event, float):
                     yield event
-                elif working.idle:
+                if working.idle:
                     return
-                elif certificate := _checked(working, jobs[event[0]], programs[event[0]][1], event[1]):
+                if isinstance(event, float):
+                    continue
+                if certificate := _checked(working, jobs[event[0]], programs[event[0]][1], event[1]):
                     if working.adopt(certificate):
                         yield from working.conclusions()
                         break

@@ -15,7 +15,7 @@ from flint import fmpq
 from ltlcert.geometry.rounding import dyadic, from_float
 from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.interval import Box, Interval
-from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial
+from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.rules.nodes import A, Facts, Fit, Reading, Z, identity, shown
 from ltlcert.kernel.rules.obligation import Obligation
@@ -101,8 +101,9 @@ def _read(duty: Obligation) -> Sequence[Reading]:
 
 def _tidy(function: Function, over: Interval) -> Interval:
     """A slightly larger interval with short ends, so that obligations share their facts, if g allows it."""
-    if not over.radius or function.name in STRAIGHT:
-        return over
+    rests = (function.residual(slope, over) for slope in (ZERO, ONE))
+    if function.name == "floor" or any(rest and not rest.radius for rest in rests):
+        return over  # A wider one might take in a kink or a jump.
     unit = fmpq(2) ** (int(over.radius.p.bit_length() - over.radius.q.bit_length()) - 6)
     wider = Interval((over.lo / unit).floor() * unit, (over.hi / unit).ceil() * unit)
     return wider if function.image(wider) else over
