@@ -127,10 +127,7 @@ class Task:
 
     def simulation_cost(self, runs: int, steps: int) -> float:
         """About the seconds that it takes to simulate and score a batch."""
-        work = sum(len(p.terms) for p in self.system.polynomials) + 4 * len(self.replay.automaton.edges)
-        return 2e-5 * runs + steps * (
-            2.5e-5 + 3e-6 * len(self.system.polynomials) ** 0.5 + runs * work * 4e-9
-        )
+        return 2e-5 * runs + steps * (self.simulator.cost(runs) + self.monitor.cost(runs))
 
     @cached_property
     def landmarks(self) -> list[list[fmpq]]:
