@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Inequality
-from ltlcert.kernel.arithmetic.interval import Interval, intersection
+from ltlcert.kernel.arithmetic.interval import intersection
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.clock import tick
 from ltlcert.kernel.errors import LimitError
@@ -57,20 +57,21 @@ class Partition:
         found, stack, box, truths = [], list(under), other.box, dict[Inequality, bool | None]()
         while stack:
             cell = stack.pop()
-            cut = self._cuts.get(cell)
-            if cut is None:
+            if cell not in self._cuts:
                 if (region := self._regions[cell]) and _may_meet(region, other):
                     found.append(cell)
                 continue
-            first = self._first_part[cell]
+            cut, first = self._cuts[cell], self._first_part[cell]
             if cut.axis is None:
                 truth = truths[cut] = truths[cut] if cut in truths else other.decide(cut)
                 stack += (first, first + 1) if truth is None else (first + truth,)
                 continue
-            if box[cut.axis].lo <= cut.threshold:
-                stack.append(first + (not cut.above))
-            if box[cut.axis].hi >= cut.threshold:
-                stack.append(first + cut.above)
+            (lo, hi, lo_open, hi_open), at, above = box[cut.axis], cut.threshold, cut.above
+            goes_up = above != cut.strict  # Whether the threshold itself belongs to the upper part.
+            if lo < at if lo_open or goes_up else lo <= at:
+                stack.append(first + (not above))
+            if hi >= at if goes_up and not hi_open else hi > at:
+                stack.append(first + above)
         return found
 
     def cuts(self) -> Cuts:
@@ -99,13 +100,12 @@ class Partition:
 
 
 def _may_meet(region: Region, other: Region) -> bool:
+    for (a, b, a_open, b_open), (c, d, c_open, d_open) in zip(region.box, other.box):
+        if (b <= c if b_open or c_open else b < c) or (d <= a if d_open or a_open else d < a):
+            return False
     if not region.constraints:
-        return not any(_below(a, b) or _below(b, a) for a, b in zip(region.box, other.box))
+        return True
     common = intersection(region.box, other.box)
     return common is not None and False not in map(
         Region(common, other.constraints).decide, region.constraints
     )
-
-
-def _below(a: Interval, b: Interval) -> bool:
-    return a.hi <= b.lo and (a.hi < b.lo or a.hi_open or b.lo_open)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from math import isqrt
 from typing import NamedTuple
 
 from flint import fmpq
@@ -35,6 +36,8 @@ class Bet(NamedTuple):
     refinement_price: float = 1.0
     assumed: bool = False
     endless: tuple[Face, ...] = ()
+    at_once: bool = False
+    """Whether its graph is built before any simulation, since the labels alone may settle the matter."""
 
 
 def closed_ranges(origin: Origin) -> Box | None:
@@ -80,7 +83,7 @@ def likely_boxes(origin: Origin) -> list[Bet]:
         return []
     seed, taken = origin.around(tidy(task, origin.around(seen))), closed_ranges(origin)
     closed = invariant_box(task, seed)
-    wider = (origin.around(padded(task, seed, share)) for share in _PADDINGS)
+    wider = (origin.around(padded(task, seed, share)) for share in _paddings(task))
     boxes = dict.fromkeys(filter(None, (closed, *wider)))
     step = 3 if closed or taken else 0.75  # Beside a box that no run leaves, the others are long shots.
     # Refinement finds what runs reach in any box that is large enough, so one box does for it.
@@ -88,6 +91,12 @@ def likely_boxes(origin: Origin) -> list[Bet]:
         Bet(box, _NEXT_BET * rank, 1 + step * rank, refinement_price=max(1, 3 * rank))
         for rank, box in enumerate((box for box in boxes if box != taken), taken is not None)
     ]
+
+
+def _paddings(task: Task) -> tuple[fmpq, ...]:
+    """With many states the proof will be an ellipsoid, and one around a box reaches √n times as far."""
+    count = len(task.free)
+    return _PADDINGS if count < _HALVED_UP_TO else (fmpq(max(3, isqrt(count) + 1)), *_PADDINGS[:2])
 
 
 def image_of(task: Task, box: Box) -> Box | None:

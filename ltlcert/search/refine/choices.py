@@ -7,17 +7,16 @@ from itertools import islice
 from flint import fmpq
 
 from ltlcert.kernel.arithmetic.conditions import Inequality, inequalities
-from ltlcert.kernel.arithmetic.interval import Box
 from ltlcert.kernel.arithmetic.piecewise import parts
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
-from ltlcert.kernel.arithmetic.region import Region
-from ltlcert.kernel.claim.system import System, Undefined
+from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.rules.cone import sources
+from ltlcert.kernel.rules.equations import every_branch
 from ltlcert.search.task import Task
 
 _MOST_SLICES = 64  # Of the finite inputs together. Each costs one image of every cell.
 _EVEN_SLICES = {1: 4, 2: 2}  # For each real input, by how many there are: four images of a cell in all.
-_MOST_MEASURES, _MOST_BRANCHES = 3, 16  # Each measure is bounded twice on each branch of each cell.
+_MOST_MEASURES, _MOST_BRANCHES = 3, 64  # Each measure is bounded thrice on each branch of each cell.
 _MOST_TERMS = 2_000  # Of a measure after a step, at worst.
 
 
@@ -40,7 +39,7 @@ def input_cuts(task: Task) -> tuple[tuple[fmpq, ...], ...]:
     return tuple(cuts) if any(cuts) else ()
 
 
-def measures(task: Task, box: Box) -> tuple[Polynomial, ...]:
+def measures(task: Task) -> tuple[Polynomial, ...]:
     """The labels' forms that some branch only scales and shifts, as a rotation does x² + y².
 
     Boxes lose a little of such a form at every step, however small they are.
@@ -52,11 +51,8 @@ def measures(task: Task, box: Box) -> tuple[Polynomial, ...]:
     small = [form for form in forms if len(form.terms) * longest**form.degree <= _MOST_TERMS]
     if not small or not task.options.refines:
         return ()
-    try:
-        branches = list(islice(system.branches(Region(box), task.replay.lasting_inputs), _MOST_BRANCHES + 1))
-    except Undefined:
-        return ()
-    kept = [form for form in small if any(_alike(form, form.compose(b.updates)) for b in branches)]
+    branches = list(islice(every_branch(system.updates), _MOST_BRANCHES + 1))
+    kept = [form for form in small if any(_alike(form, form.compose(f)) for f in branches)]
     return tuple(kept[:_MOST_MEASURES]) if len(branches) <= _MOST_BRANCHES else ()
 
 

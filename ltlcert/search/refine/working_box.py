@@ -52,7 +52,7 @@ class WorkingBox:
             self.setting.inputs,
             invariant_constraints(invariants),
             self._input_cuts,
-            choices.measures(task, box),
+            choices.measures(task),
         )
         self._boundaries = Boundaries(self.abstraction, box, task.finite, self.starts)
         self._boundaries.cut_first()

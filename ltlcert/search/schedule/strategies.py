@@ -26,9 +26,10 @@ SOON = 1e-3
 """After what needs no simulation, and so no numpy."""
 SOLVER_DELAY = 0.15
 """Refinement often ends within this, which is about what it takes to start a solver."""
-HEAD_START = 1.5
-"""What the affine rule, or enclosures, get to themselves where they are by far the best bet."""
+HEAD_START = 0.4
+"""For each state, what the affine rule or enclosures get to themselves where they are by far the best bet."""
 
+_LONGEST_HEAD_START = 5.0  # Or a certificate would not be tried within the usual time limit.
 _MOST_INVARIANTS = 8  # Each is a constraint of every later obligation.
 _RESTART_PRICE = 0.6  # A box with one more invariant is a better bet than the box that it came from.
 _HANDOVER_DELAY, _HANDOVER_PRICE = 0.3, 2  # Cells after a lead-in come second to cells from the start.
@@ -45,7 +46,7 @@ class Entry(NamedTuple):
 
 def for_a_claim(task: Task) -> list[Fork]:
     affine = task.options.refines and is_affine(task.system)
-    others = HEAD_START if affine and traits_of(task).many_states else NOW
+    others = _head_start(traits_of(task)) if affine and traits_of(task).many_states else NOW
     return _forks(
         Entry("enclosures", _affine(task), NOW if others else 2 * SOON, affine),
         Entry("graph", proving(task, Lead()), others),
@@ -57,7 +58,7 @@ def _after_simulation(origin: Origin) -> list[Fork]:
     """What follows if the model's own ranges have not settled the matter at once."""
     task, refines = origin.task, origin.task.options.refines
     every_run = task.replay.run is None
-    cells = HEAD_START if every_run and refines and traits_of(task).suit_enclosures else NOW
+    cells = _head_start(traits_of(task)) if every_run and refines else NOW
     return _forks(
         Entry("enclosures", _enclosing(task), NOW, every_run and refines),
         Entry("graph", _betting(boxes.likely_boxes, origin), cells),
@@ -68,18 +69,23 @@ def _after_simulation(origin: Origin) -> list[Fork]:
 
 def _in_a_box(working: WorkingBox, bet: boxes.Bet, restarted: bool) -> list[Fork]:
     """What works on a product graph that pruning has not emptied."""
-    options = working.task.options
-    solver = solver_delay(traits_of(working.task)) if options.refines and not restarted else NOW
+    options, waits = working.task.options, bet.at_once and working.task.options.refines
+    cells = _head_start(traits_of(working.task)) if waits else NOW
+    solver = cells + SOLVER_DELAY if options.refines and not restarted else NOW
     certifies = options.certifies and not working.endless
     return _forks(
-        Entry("refinement", working.refining(), NOW, options.refines, bet.refinement_price),
+        Entry("refinement", working.refining(), cells, options.refines, bet.refinement_price),
         Entry("certificates", _certifying(working), solver, certifies),
         Entry("certificates", _strengthening(working), solver, certifies),
     )
 
 
 def solver_delay(traits: Traits) -> float:
-    return SOLVER_DELAY + HEAD_START * traits.suit_enclosures
+    return SOLVER_DELAY + _head_start(traits)
+
+
+def _head_start(traits: Traits) -> float:
+    return min(HEAD_START * traits.states, _LONGEST_HEAD_START) if traits.suit_enclosures else NOW
 
 
 def shares(task: Task) -> Shares:
@@ -87,12 +93,17 @@ def shares(task: Task) -> Shares:
     # A stage's share at first, and what is left of it later: some succeed soon or not at all.
     table = {
         "graph": (2.0, 2.0),
-        "refinement": (0.5, 0.5) if traits.many_states else (1.0, 1.0),
-        "certificates": (0.25, 0.25) if traits.bounded_horizon else (1.0, 1.0),  # Mostly in a worker.
-        "enclosures": (2.0, 1.0) if traits.suit_enclosures else (0.5, 0.33),
+        "refinement": (1.0, 1.0),
+        "certificates": (1.0, 1.0),  # Mostly spent in a worker, beside the other stages.
+        "enclosures": (0.5, 0.33),
         "simulation": (0.35, 0.12),
         "witness": (1.5, 1.5),
     }
+    if traits.suit_enclosures:
+        table |= {"enclosures": (2.0, 2.0), "graph": (0.5, 0.5), "certificates": (0.5, 0.5)}
+        table["refinement"] = (0.2, 0.2) if traits.many_states else (0.5, 0.5)
+    if traits.bounded_horizon:
+        table["certificates"] = (0.25, 0.25)
 
     def share(stage: str, now: float) -> float:
         first, later = table[stage]
@@ -113,7 +124,7 @@ def proving(task: Task, lead: Lead) -> Strategy:
     origin = Origin(task, lead, starts)
     with failing_alone("the model's ranges", task.journal):
         if (ranges := boxes.closed_ranges(origin)) is not None:
-            yield from _working(origin, boxes.Bet(ranges))
+            yield from _working(origin, boxes.Bet(ranges, at_once=True))
     yield SOON
     yield task.behaviour.cost
     yield from _after_simulation(origin)

@@ -8,27 +8,35 @@ from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.search.task import Task
 
 _FEW_STATES = 3  # Halving every side of a cell makes 2ⁿ cells, which past this is seldom affordable.
-_FEW_SOLVED = 8  # Equations are not worth seeking in advance in the hope of leaving few of more states free.
+_FEW_SOLVED = 8  # With more states than this, equations will hardly leave only a few of them free.
 
 
 class Traits(NamedTuple):
-    switching: bool
-    many_states: bool
-    """A mode adds only a few cells, and a state that an equation fixes none."""
+    states: int
+    """How many take refining: a mode adds only a few cells, and a state that an equation fixes none."""
+    modes: bool
+    functions: bool
+    """Whether there are nodes that vary. They make cells and certificates several times dearer."""
     bounded_horizon: bool
     """Whether a fixed number of steps settles the formula."""
 
     @property
+    def many_states(self) -> bool:
+        return self.states > _FEW_STATES
+
+    @property
     def suit_enclosures(self) -> bool:
         """Whether enclosures are so much the best bet that cells and solvers should wait."""
-        return self.many_states or (self.bounded_horizon and not self.switching)
+        smooth = not self.modes and (self.bounded_horizon or (self.functions and self.states == _FEW_STATES))
+        return self.many_states or smooth
 
 
 def traits_of(task: Task) -> Traits:
-    many = len(task.continuous) > _FEW_STATES and (
-        len(task.continuous) > _FEW_SOLVED or len(task.free) > _FEW_STATES
-    )
-    return Traits(bool(task.system.tests), many, _acyclic(task.replay.automaton))
+    system, states = task.system, len(task.continuous)
+    if _FEW_STATES < states <= _FEW_SOLVED:
+        states = len(task.free)
+    functions = len(system.nodes) > len(system.constants)
+    return Traits(states, bool(task.finite), functions, _acyclic(task.replay.automaton))
 
 
 def _acyclic(automaton: Automaton) -> bool:
