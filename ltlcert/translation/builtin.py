@@ -15,6 +15,10 @@ from ltlcert.translation.graphs import to_automaton
 from ltlcert.translation.reduction import small_buchi
 from ltlcert.translation.rewriting import Rewriter
 
+# A large tableau mostly counts steps, which rewriting can't help. It is built again only to shrink a lot.
+_SMALL = 256
+_WORTHWHILE = 8
+
 
 @lru_cache(maxsize=16)
 def translate_builtin(formula: Formula) -> Automaton:
@@ -26,7 +30,7 @@ def translate_builtin(formula: Formula) -> Automaton:
     """
     names, plain = propositions(formula), words(negate(formula), True)
     with suppress(LimitError):
-        automaton = _reduced(tableau(formula, Rewriter()), names)
+        automaton = _reduced(tableau(formula, Rewriter(), max(_SMALL, len(plain.rows) // _WORTHWHILE)), names)
         if covers_quickly(automaton, negate(formula), True):
             return automaton
     return _reduced(plain, names)

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from ltlcert.kernel.claim.bdd import ALWAYS, Guard
 from ltlcert.kernel.claim.complement import Complement
 from ltlcert.kernel.claim.graph import Graph, explore
-from ltlcert.translation.direct_simulation import direct_simulation
 from ltlcert.translation.graphs import is_deterministic, is_weak
 from ltlcert.translation.reduction import settle_debts, small_buchi
 
@@ -52,10 +51,7 @@ def _complete_complement(graph: Graph) -> Graph:
     watched runs die out infinitely often. A state gives way to one that directly simulates it.
     """
     subsets, arcs = Complement(graph), 0
-    above = direct_simulation(graph) or [frozenset([state]) for state in range(len(graph.rows))]
-
-    def greatest(states: frozenset[int]) -> frozenset[int]:
-        return frozenset(p for p in states if all(p <= q and p in above[q] for q in above[p] & states))
+    above, greatest = subsets.above, subsets.greatest
 
     def steps(here: _Runs | None) -> Iterator[tuple[Guard, int, _Runs | None]]:
         nonlocal arcs

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.bdd import ALWAYS, Guard, Guards
-from ltlcert.kernel.claim.digraph import components
+from ltlcert.kernel.claim.digraph import components, shrink
 from ltlcert.kernel.claim.graph import Arc, Graph, can_accept, explore, from_automaton, trim
-from ltlcert.kernel.claim.simulation import fair_simulation
+from ltlcert.kernel.claim.simulation import direct_simulation, fair_simulation
 from ltlcert.translation.degeneralise import degeneralise
-from ltlcert.translation.direct_simulation import direct_simulation
 from ltlcert.translation.graphs import to_automaton
 
 # Simulation is quadratic, and optional. Larger graphs, such as long deadlines give, go without.
@@ -103,7 +102,12 @@ def _merge_sinks(graph: Graph) -> Graph:
     """One sink for the states that simulate a sink. A letter that leads there leads nowhere else."""
     guards = graph.guards
     sink = Graph(guards, (0,), [[Arc(ALWAYS, 0, 0)]])
-    total = [s for s, row in enumerate(graph.rows) if guards.union(arc.guard for arc in row) == ALWAYS]
+    total = set(range(len(graph.rows)))  # Only states that never lack a step need play the game.
+    shrink(
+        total,
+        lambda s: guards.union(a.guard for a in graph.rows[s] if a.target in total) == ALWAYS,
+        graph.sources(),
+    )
     universal = {state for _, state in fair_simulation(sink, graph, [(0, s) for s in total], len(graph.rows))}
 
     def steps(state: int) -> Iterator[tuple[Guard, int, int]]:

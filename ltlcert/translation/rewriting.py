@@ -45,6 +45,10 @@ class Rewriter(Shapes):
             return b
         elif self.junction(Kind.AND, [a, b]) == FALSE:  # !b R b = G b
             return self._always(b)
+        if self.is_limit(a):  # s U b = b | s & F b, and s R b = b & (s | G b)
+            outer, inner = (Kind.OR, Kind.AND) if kind is Kind.UNTIL else (Kind.AND, Kind.OR)
+            ever = self._eventually(b) if kind is Kind.UNTIL else self._always(b)
+            return self.junction(outer, [b, self.junction(inner, [a, ever])])
         left, right = self.nodes[a], self.nodes[b]
         if right.kind is kind and right.parts[0] == a:  # a U (a U b) = a U b
             return b

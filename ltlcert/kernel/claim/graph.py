@@ -37,6 +37,13 @@ class Graph:
     def targets(self, state: int) -> list[int]:
         return [arc.target for arc in self.rows[state]]
 
+    def sources(self) -> dict[int, list[int]]:
+        result: dict[int, list[int]] = {state: [] for state in range(len(self.rows))}
+        for state, row in enumerate(self.rows):
+            for arc in row:
+                result[arc.target].append(state)
+        return result
+
     def components(self) -> Iterator[list[int]]:
         """The strongly connected components, each after all those that it reaches."""
         return components(range(len(self.rows)), self.targets)

@@ -1,22 +1,24 @@
 """Whether an automaton accepts every word that violates a requirement, or every word that meets it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, reduce
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.claim.automaton import Automaton
-from ltlcert.kernel.claim.bdd import NEVER, Guards
+from ltlcert.kernel.claim.bdd import Guards
 from ltlcert.kernel.claim.complement import Complement, Slice
-from ltlcert.kernel.claim.digraph import components, depths
-from ltlcert.kernel.claim.formula import Formula, negate, propositions
-from ltlcert.kernel.claim.graph import Arc, Graph, can_accept, explore, from_automaton, trim, with_one_debt
-from ltlcert.kernel.claim.simulation import Pair, check_pairs, fair_simulation
+from ltlcert.kernel.claim.digraph import components
+from ltlcert.kernel.claim.formula import Formula, Op, apply, negate, propositions, subformulas
+from ltlcert.kernel.claim.graph import Graph, can_accept, explore, from_automaton, trim, with_one_debt
+from ltlcert.kernel.claim.simulation import Pair, check_pairs, fair_simulation, likeliest
 from ltlcert.kernel.claim.tableau import tableau
 from ltlcert.kernel.claim.terms import Terms
 from ltlcert.kernel.errors import LimitError
 
 _QUICK_PAIRS = 2_000  # beyond a few for each state: about a tenth of a second
+_MOST_LIMITS = 4  # each doubles the cases
 
 
 def covers(automaton: Automaton, requirement: Formula | Automaton, bad: bool) -> bool:
@@ -46,29 +48,41 @@ def words(requirement: Formula | Automaton, bad: bool) -> Graph:
 
 
 def _included(automaton: Automaton, requirement: Formula | Automaton, bad: bool, quick: bool) -> bool:
-    """Try simulation with the likeliest answers, then with all, and then the complement."""
-    small = with_one_debt(words(requirement, bad))
+    """Try simulation with the likeliest answers and then with all, on each reference; then the complement."""
     names = tuple(dict.fromkeys(propositions(requirement) + automaton.propositions))
-    large = from_automaton(automaton, small.guards, names)
-    most = _QUICK_PAIRS + 4 * len(small.rows) if quick else limits.INCLUSION_STATES
-    small_depth, large_depth = (depths(graph.initial, graph.targets) for graph in (small, large))
+    for small in map(with_one_debt, _references(requirement, bad)):
+        large = from_automaton(automaton, small.guards, names)
+        most = _QUICK_PAIRS + 4 * len(small.rows) if quick else limits.INCLUSION_STATES
+        starts, simulated = [(p, q) for p in small.initial for q in large.initial], set[Pair]()
+        for choose in (likeliest(small, large), None):
+            with suppress(LimitError):
+                simulated |= fair_simulation(small, large, starts, most, choose)
+            if all(any((p, q) in simulated for q in large.initial) for p in small.initial):
+                return True
+    return not _share_a_word(small, Complement(large), simulated, most if quick else 5 * most)
 
-    def likeliest(step: Arc, answers: Sequence[Arc]) -> Iterator[Arc]:
-        """The answers as far from the start as the step. All would be quadratic in a deadline."""
-        gaps = [abs(large_depth[answer.target] - small_depth[step.target]) for answer in answers]
-        left = step.guard
-        for gap in sorted(set(gaps)):
-            if left != NEVER:
-                yield from (nearest := [answer for answer, its in zip(answers, gaps) if its == gap])
-                left = small.guards.without(left, small.guards.union(answer.guard for answer in nearest))
 
-    starts, simulated = [(p, q) for p in small.initial for q in large.initial], set[Pair]()
-    for tried in (likeliest, lambda _, answers: answers):
-        with suppress(LimitError):
-            simulated |= fair_simulation(small, large, starts, most, tried)
-        if all(any((p, q) in simulated for q in large.initial) for p in small.initial):
-            return True
-    return not _share_a_word(small, Complement(large), simulated, most)
+def _references(requirement: Formula | Automaton, bad: bool) -> Iterator[Graph]:
+    """Graphs of the same words. The second says at once which of the G F and F G hold, as Spot's do."""
+    yield words(requirement, bad)
+    if isinstance(requirement, Formula):
+        parts = (f for f in subformulas(requirement) if f.operands and not (f.bounds or f.operands[0].bounds))
+        limiting = dict.fromkeys(f for f in parts if {f.op, f.operands[0].op} == {Op.EVENTUALLY, Op.ALWAYS})
+        if 0 < len(limiting) <= _MOST_LIMITS:
+            with suppress(LimitError):
+                cases = reduce(_by_cases, limiting, negate(requirement) if bad else requirement)
+                same_order = apply(Op.AND, apply(Op.FALSE), requirement)  # of the propositions
+                yield trim(tableau(apply(Op.OR, same_order, cases), Terms()))
+
+
+def _by_cases(formula: Formula, limit: Formula) -> Formula:
+    """An equal formula, since G F a and F G a have one value at all the steps of a word."""
+
+    def given(f: Formula, value: Op) -> Formula:
+        return apply(value) if f == limit else replace(f, operands=tuple(given(g, value) for g in f.operands))
+
+    cases = ((limit, Op.TRUE), (negate(limit), Op.FALSE))
+    return apply(Op.OR, *(apply(Op.AND, fact, given(formula, value)) for fact, value in cases))
 
 
 def _share_a_word(small: Graph, rejector: Complement, simulated: set[Pair], most: int) -> bool:
@@ -84,8 +98,8 @@ def _share_a_word(small: Graph, rejector: Complement, simulated: set[Pair], most
             for arc in (() if settled else small.rows[node[0]])
             for _, debts, after in rejector.steps(node[1], arc.guard)
         }
-        arcs += len(rows[node])
-        check_pairs(max(len(rows), arcs // 5), most)
+        arcs += 1 + len(rows[node])
+        check_pairs(arcs, most)
         return [target for _, target in rows[node]]
 
     parts = map(set, components([(state, rejector.initial) for state in small.initial], successors))

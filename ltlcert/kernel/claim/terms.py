@@ -59,12 +59,25 @@ class Terms:
         """AND or OR, flat, with its guards joined in one."""
         join, unit = (self.guards.both, ALWAYS) if kind is Kind.AND else (self.guards.either, NEVER)
         parts = {part for operand in operands for part in self.split(kind, operand)}
+        if kind is Kind.AND and len(lasting := sorted(filter(self._is_persistence, parts))) > 1:
+            # F G a & F G b = F G (a & b), which has two states and not four.
+            both = self.junction(kind, [self.nodes[self.nodes[part].parts[1]].parts[1] for part in lasting])
+            parts -= set(lasting)
+            parts.add(self.binary(Kind.UNTIL, TRUE, self.binary(Kind.RELEASE, FALSE, both)))
         guards = {part: self.nodes[part].number for part in parts if self.nodes[part].kind is Kind.NOW}
         guard, rest = reduce(join, guards.values(), unit), sorted(parts - set(guards))
         if not rest or guard == self.guards.without(ALWAYS, unit):
             return self.now(guard)
         rest = rest if guard == unit else [self.now(guard), *rest]
         return self.make(Node(kind, tuple(rest))) if len(rest) > 1 else rest[0]
+
+    def _is_persistence(self, term: Term) -> bool:
+        """Whether the term is F G of a guard."""
+        for kind, first in ((Kind.UNTIL, TRUE), (Kind.RELEASE, FALSE)):
+            if self.nodes[term].kind is not kind or self.nodes[term].parts[0] != first:
+                return False
+            term = self.nodes[term].parts[1]
+        return self.nodes[term].kind is Kind.NOW
 
     def split(self, kind: Kind, term: Term) -> tuple[Term, ...]:
         """The term's conjuncts, for AND, or its disjuncts, for OR."""

@@ -82,7 +82,7 @@ class _Body:
             self._aliases[str(name)] = self._guard(label)
 
     def states(self, nodes: list[Syntax]) -> list[_State]:
-        """All the states, by number. One that the automaton uses must have its `State:`."""
+        """All the states, by number. One that is used or announced must have its `State:`."""
         found: dict[int, _State] = {}
         for node in nodes:
             label, token, _, marks, *edges = node.children
@@ -95,6 +95,10 @@ class _Body:
             raise InputError(
                 f"state {missing[0]} is never defined", place(self._mentions[missing[0]], self._span), hint
             )
+        if self._header.states is not None and len(found) < self._header.states:
+            cause = f"'States:' announces {self._header.states} states, and the body defines {len(found)}"
+            end = self._span.content.rindex("--END--")
+            raise InputError(cause, self._span.part(end, end + len("--END--")), "is the body cut short?")
         count = self._header.states or max(found, default=-1) + 1
         return [found.get(state, _State(frozenset(), [])) for state in range(count)]
 

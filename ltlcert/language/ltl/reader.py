@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import TYPE_CHECKING
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.claim.formula import Formula, Op, apply, negate, size
+from ltlcert.kernel.claim.formula import PAST, Formula, Op, apply, negate, size
 from ltlcert.kernel.errors import LimitError, Span
 from ltlcert.language.grammar import parser
 from ltlcert.language.ltl.lexer import Lexeme, Lexer
@@ -16,6 +16,9 @@ from ltlcert.language.ltl.vocabulary import Vocabulary
 if TYPE_CHECKING:
     from flint import fmpq
     from lark import Token, Tree
+
+_LONGEST_LAG = 10  # Y[n] has an automaton of 2^n states.
+_LONGEST_MEMORY = 50  # The time to translate O[0:n] is cubic in n: some seconds at this size.
 
 
 def read_formula(
@@ -91,6 +94,11 @@ def _build(node: Tree[Token] | Token, lexemes: list[Lexeme], depth: int) -> Form
 def _bounded(sign: Lexeme, operands: list[Formula]) -> Formula:
     """The operator with its bounds. One that has no last step is written with a shift."""
     first, last = sign.bounds or (0, None)
+    if sign.op in PAST and first > _LONGEST_LAG:
+        cause = f"a past operator can skip at most {_LONGEST_LAG} steps, as it must remember each of them"
+        raise LimitError(cause, sign.place, "look forward instead: G (!b -> X[30] !a) for G (a -> Y[30] b)")
+    if sign.op in PAST and (last or 0) > _LONGEST_MEMORY:
+        raise LimitError(f"a past operator's bound is past the limit of {_LONGEST_MEMORY} steps", sign.place)
     if last is not None:
         return apply(sign.op, *operands, bounds=(first, last))
     unbounded = apply(sign.op, *operands)
