@@ -11,6 +11,7 @@ import time
 import spot.gen
 
 from ltlcert.kernel.claim.formula import negate
+from ltlcert.kernel.claim.inclusion import covers, covers_quickly, words
 from ltlcert.kernel.errors import Span
 from ltlcert.language.ltl.reader import read_formula
 from ltlcert.translation.translate import translate
@@ -34,14 +35,16 @@ def compare(title: str, texts: list[str]) -> None:
     ours = theirs = 0
     translating = including = 0.0
     for formula in formulas + [negate(formula) for formula in formulas]:
-        start = time.perf_counter()
+        start = time.process_time()
         builtin = translate(formula, "builtin")
-        translating = max(translating, time.perf_counter() - start)
+        translating = max(translating, time.process_time() - start)
         reference = translate(formula, "spot")
-        start = time.perf_counter()
-        missing = missing_word(builtin, reference)
-        including = max(including, time.perf_counter() - start)
-        if missing or missing_word(reference, builtin):
+        words.cache_clear()
+        covers_quickly.cache_clear()
+        start = time.process_time()
+        covered = covers(reference, formula, bad=False)
+        including = max(including, time.process_time() - start)
+        if not (covered and covers(builtin, reference, bad=True)):
             raise SystemExit(f"the translators disagree on {formula}")
         ours, theirs = ours + builtin.size, theirs + reference.size
         if "--each" in sys.argv:

@@ -37,4 +37,4 @@ class Shapes(Terms):
         """n and b, such that the term is X[n] b."""
         kind, steps, inner = self.as_window(term)
         first = (steps & -steps).bit_length() - 1
-        return first, Terms.window(self, kind, steps >> first, inner)
+        return first, self.plain_window(kind, steps >> first, inner)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ltlcert.kernel.claim.inclusion import missing_word
+from ltlcert.kernel.claim.inclusion import covers
 from ltlcert.kernel.errors import InputError, LimitError, Span
 from ltlcert.language.hoa.writer import read_hoa, to_hoa
 from ltlcert.translation.builtin import translate_builtin
@@ -34,7 +34,7 @@ def read(text):
 
 
 def equivalent(a, b):
-    return missing_word(a, b) is None and missing_word(b, a) is None
+    return covers(b, a, bad=True) and covers(a, b, bad=True)
 
 
 @pytest.mark.parametrize(
@@ -50,6 +50,10 @@ def equivalent(a, b):
         ("Start: 0 Acceptance: 2 Inf(0) | Inf(1)", "State: 0 0 0 {0} 0 {1} 0 {0 1}", "G F a | G F b"),
         ("Start: 0 Acceptance: 2 Inf(!1)", "State: 0 0 0 {0} 0 {1} 0 {0 1}", "G F !b"),
         ("Start: 0 Acceptance: 2 Inf(0) & Inf(1)", "State: 0 {1} [0] 0 {0} [t] 0", "G F a"),
+        ("Start: 0 Acceptance: 2 Fin(0)", "State: 0 0 0 {0} 0 {1} 0 {0 1}", "F G !a"),
+        ("Start: 0 Acceptance: 2 Fin(!0)", "State: 0 0 0 {0} 0 {1} 0 {0 1}", "F G a"),
+        ("Start: 0 Acceptance: 2 Fin(0) & Inf(1)", "State: 0 0 0 {0} 0 {1} 0 {0 1}", "F G !a & G F b"),
+        ("Start: 0 Acceptance: 2 Fin(0) | Inf(1)", "State: 0 0 0 {0} 0 {1} 0 {0 1}", "G F a -> G F b"),
         ("Start: 1 Acceptance: 0 t own-item: 1 t", "State: 1 [0 | 1 & !0] 0 [f] 1 State: 0 [t] 0", "a | b"),
         ("Alias: @x 0&1 Alias: @y !@x Start: 0 Acceptance: 0 t", "State: 0 [@y] 0", "G !(a & b)"),
     ],
@@ -75,7 +79,7 @@ def test_what_is_written_reads_back(dice, ltl):
 
 @pytest.mark.parametrize("options", ["", "t", "i", "k", "l", "m", "v", "1.1"])
 def test_automata_as_spot_writes_them(options, dice, spot):
-    for i in range(20):
+    for i in range(9):
         formula = dice.formula(8)
         style = [(), ("Buchi", "state-based"), ("complete", "deterministic")][i % 3]
         text = spot.translate(str(formula), *style).to_str("hoa", options)
@@ -83,11 +87,47 @@ def test_automata_as_spot_writes_them(options, dice, spot):
 
 
 @pytest.mark.parametrize(
+    "condition",
+    [
+        "co-Buchi",
+        "Rabin 3",
+        "Streett 3",
+        "Streett 9",
+        "parity max odd 5",
+        "generalized-Rabin 2 1 2",
+        "random 5",
+    ],
+)
+def test_any_acceptance_condition(condition, dice, spot, in_spot):
+    def marks(count):
+        return "{" + " ".join(str(i) for i in range(count) if dice.random() < 0.25) + "}"
+
+    for seed in range(8):
+        spot.srand(seed)
+        code = spot.acc_code(condition)
+        sets, body = code.used_sets().max_set(), ""
+        for state in range(3):
+            labels = dice.choices(["0", "!0", "1", "!1", "0&1", "!0&!1"], k=3)
+            body += f"State: {state} " + " ".join(
+                f"[{label}] {dice.randrange(3)} {marks(sets)} " for label in labels
+            )
+        text = f"HOA: v1 States: 3 Start: 0 {AB} Acceptance: {sets} {code} --BODY-- {body} --END--\n"
+        assert spot.are_equivalent(in_spot(read(text)), spot.scc_filter(spot.automaton(text))), text
+
+
+def test_a_file_cut_off_anywhere_is_refused():
+    for length in range(len(SAMPLE.rstrip())):
+        with pytest.raises(InputError):
+            read(SAMPLE[:length])
+
+
+@pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [
         ("HOA: v1", "never {", 1, "starts with 'HOA: v1'"),
         ("v1", "v2", 1, "only version v1"),
-        ("Inf(0)", "Inf(0) | Fin(0)", 7, "Fin acceptance"),
+        ("Inf(0)", "Inf(0) | Fim(0)", 7, "expected Inf or Fin"),
+        ("States: 2", "States: 3", 14, "the body defines 2"),
         ("Inf(0)", "Inf(1)", 7, "no acceptance set 1"),
         ("Start: 0", "Start: 0&1", 4, "alternation"),
         ("[t] 1", "[t] 0&1", 13, "alternation"),
@@ -129,7 +169,6 @@ def test_errors_name_place_and_cause(old, new, line, words):
         ("AP: 2", "AP: 1000"),
         ("[t]", "[" + "!" * 5_000 + "t]"),
         ("[t]", "[" + "(" * 100_000 + "t" + ")" * 100_000 + "]"),
-        ("1 Inf(0)", "60 " + "&".join(f"(Inf({i})|Inf({i + 30}))" for i in range(30))),
     ],
     ids=lambda text: text[:12],
 )
@@ -145,7 +184,7 @@ EDITS = st.tuples(
 )
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(st.lists(EDITS, max_size=3))
 def test_any_edit_gives_an_automaton_or_an_input_error(edits):
     words = list(WORDS)

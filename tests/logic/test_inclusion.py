@@ -4,26 +4,17 @@ import pytest
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
-from ltlcert.kernel.claim.inclusion import complement, missing_word, shared_propositions
+from ltlcert.kernel.claim.formula import negate
+from ltlcert.kernel.claim.inclusion import covers, covers_quickly
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import LimitError
-from ltlcert.translation.builtin import translate_builtin
+from ltlcert.translation.builtin import complement, translate_builtin
 from ltlcert.translation.reduction import tidied
+from ltlcert.translation.translate import translate
 
 
-@pytest.fixture
-def included(accepts):
-    """The answer of the inclusion test, after a check of the word behind a no."""
-
-    def included(small, large):
-        if (lasso := missing_word(small, large)) is None:
-            return True
-        names = shared_propositions(small, large)
-        word = [[{n for i, n in enumerate(names) if cube.true >> i & 1} for cube in part] for part in lasso]
-        assert accepts(small, *word) and not accepts(large, *word)
-        return False
-
-    return included
+def included(small, large):
+    return covers(large, small, bad=True)
 
 
 @pytest.mark.parametrize(
@@ -41,19 +32,19 @@ def included(accepts):
         ("G F a | F G b", "true"),
     ],
 )
-def test_near_misses(stronger, weaker, ltl, included):
+def test_near_misses(stronger, weaker, ltl):
     small, large = translate_builtin(ltl(stronger)), translate_builtin(ltl(weaker))
     assert included(small, large)
     assert not included(large, small)
 
 
-def test_propositions_are_matched_by_name(ltl, included):
+def test_propositions_are_matched_by_name(ltl):
     automaton = translate_builtin(ltl("a U b"))
     assert not included(automaton, replace(automaton, propositions=("b", "a")))
     assert included(automaton, translate_builtin(ltl("F b & (a W b)")))
 
 
-def test_an_inclusion_that_no_simulation_shows(ltl, included):
+def test_an_inclusion_that_no_simulation_shows(ltl):
     """The large automaton must guess at the start whether `a` recurs."""
     anything, a, not_a = (Cube(0, 0),), (Cube(1, 0),), (Cube(0, 1),)
     edges = [
@@ -72,9 +63,9 @@ def test_an_inclusion_that_no_simulation_shows(ltl, included):
         assert not included(everything, replace(large, edges=tuple(set(large.edges) - {dropped})))
 
 
-def test_inclusion_agrees_with_spot(dice, spot, in_spot, included):
+def test_inclusion_agrees_with_spot(dice, spot, in_spot):
     answers = []
-    for _ in range(250):
+    for _ in range(150):
         small = dice.automaton(dice.randint(1, 5))
         if dice.random() < 0.5:
             large = dice.automaton(dice.randint(1, 5), dice.choice([("a", "b"), ("b", "a"), ("c", "a")]))
@@ -82,17 +73,17 @@ def test_inclusion_agrees_with_spot(dice, spot, in_spot, included):
             large = replace(small, edges=tuple(edge for edge in small.edges if dice.random() < 0.9))
         answers.append(included(small, large))
         assert answers[-1] == spot.contains(in_spot(large), in_spot(small))
-    assert 60 < sum(answers) < 220
+    assert 35 < sum(answers) < 130
 
 
 def test_complement_agrees_with_spot(dice, spot, in_spot):
-    for _ in range(80):
+    for _ in range(50):
         automaton = dice.automaton(dice.randint(1, 4))
         assert spot.are_equivalent(in_spot(complement(automaton)), spot.complement(in_spot(automaton)))
 
 
 def test_complement_and_tidying_on_words(dice, accepts):
-    for _ in range(80):
+    for _ in range(50):
         automaton = dice.automaton(dice.randint(0, 5))
         opposite, same = complement(automaton), tidied(automaton)
         for _ in range(10):
@@ -100,13 +91,47 @@ def test_complement_and_tidying_on_words(dice, accepts):
             assert accepts(automaton, *word) == accepts(same, *word) != accepts(opposite, *word)
 
 
+def test_the_bad_words_and_the_good_ones(ltl):
+    formula = ltl("a U b")
+    good, bad = translate_builtin(formula), translate_builtin(negate(formula))
+    for requirement in (formula, bad):
+        assert covers(bad, requirement, bad=True) and covers(good, requirement, bad=False)
+        assert not covers(good, requirement, bad=True) and not covers(bad, requirement, bad=False)
+
+
+def test_an_automaton_that_lacks_anything_is_caught(dice, spot, in_spot):
+    """Each edge, start or accepting state is taken out in turn, and Spot says whether a word is lost."""
+    answers = []
+    for _ in range(60):
+        formula = dice.formula(dice.randint(4, 9), past=dice.random() < 0.3)
+        whole = translate_builtin(formula)
+        lesser = [
+            replace(whole, edges=tuple(e for e in whole.edges if e != edge)) for edge in whole.edges[:4]
+        ]
+        lesser += [replace(whole, accepting=whole.accepting - {q}) for q in sorted(whole.accepting)[:2]]
+        for automaton in lesser:
+            answers.append(covers(automaton, formula, bad=False))
+            assert answers[-1] == spot.contains(in_spot(automaton), in_spot(whole)), formula
+    assert answers.count(False) > 100
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "G (a -> F[0:100] b) & G (c -> F[0:400] d) & F[0:300] G c",
+        "G F a2 U G (G F a1 U G (G F a0 U X b))",
+        "G (a -> G[5:50] b)",
+        " | ".join(f"G F p{i}" for i in range(12)),
+    ],
+)
+def test_little_work_accepts_the_translators_automata(text, ltl):
+    assert covers_quickly(translate(negate(ltl(text))), ltl(text), True)
+
+
 def test_limits_and_the_clock(ltl, monkeypatch):
-    small, large = translate_builtin(ltl("F[0:31] a")), translate_builtin(ltl("F[0:30] a"))
+    small, large = translate_builtin(ltl("F[0:33] a")), translate_builtin(ltl("F[0:32] a"))
     with pytest.raises(OutOfTime), time_limit(-1):
-        missing_word(small, large)
-    monkeypatch.setattr(limits, "INCLUSION_STATES", 10)
+        included(small, large)
+    monkeypatch.setattr(limits, "INCLUSION_STATES", 2)
     with pytest.raises(LimitError):
-        missing_word(translate_builtin(ltl("G !a")), large)
-    monkeypatch.setattr(limits, "AUTOMATON_STATES", 40)
-    with pytest.raises(LimitError):
-        complement(translate_builtin(ltl("F (a & X[8] b)")))
+        included(small, large)

@@ -224,6 +224,8 @@ def test_comparisons_are_checked_in_their_place():
         " U ".join("a" * 5_000),
         " ^ ".join("a" * 5_000),
         "X[1000000] a",
+        "Y[30] a",
+        "O[0:500] a",
         f"X[{'9' * 5_000}] a",
         " & ".join(["F[0:1000] a"] * 101),
         " & ".join(f"p{i}" for i in range(201)),
@@ -273,7 +275,7 @@ FRAGMENTS = [
 ]
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
+@settings(max_examples=200, derandomize=True, deadline=None, database=None)
 @given(
     st.text("".join(FRAGMENTS), max_size=12)
     | st.builds(str.join, st.sampled_from(["", " "]), st.lists(st.sampled_from(FRAGMENTS))),

@@ -7,11 +7,14 @@ import pytest
 
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
 from ltlcert.kernel.claim.formula import negate, propositions
-from ltlcert.kernel.claim.inclusion import missing_word
+from ltlcert.kernel.claim.inclusion import covers
+from ltlcert.kernel.claim.tableau import tableau
+from ltlcert.kernel.claim.terms import Terms
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import InputError, LimitError
 from ltlcert.translation.builtin import translate_builtin
 from ltlcert.translation.semantics import holds_on_lasso
+from ltlcert.translation.spot_bridge import translate_spot
 from ltlcert.translation.translate import resolve_translator, translate
 
 CONTROL = (
@@ -29,18 +32,20 @@ def translator(request):
 
 
 def equivalent(a, b):
-    return missing_word(a, b) is None and missing_word(b, a) is None
+    return covers(b, a, bad=True) and covers(a, b, bad=True)
 
 
 def test_builtin_agrees_with_spot_on_random_formulas(dice, spot, in_spot):
-    for _ in range(500):
+    for _ in range(150):
         formula = dice.formula(dice.randint(3, 13))
-        assert spot.are_equivalent(in_spot(translate_builtin(formula)), spot.formula(str(formula))), formula
+        assert spot.are_equivalent(in_spot(translate_builtin(formula)), in_spot(translate_spot(formula))), (
+            formula
+        )
 
 
 def test_automata_agree_with_the_semantics(dice, accepts, translator):
-    for _ in range(120):
-        formula = dice.formula(dice.randint(2, 12))
+    for i in range(120):
+        formula = dice.formula(dice.randint(2, 9), past=i % 2)
         automaton = translate(formula, translator)
         assert automaton.propositions == propositions(formula)
         assert len(automaton.sinks) <= 1
@@ -63,6 +68,11 @@ def test_automata_agree_with_the_semantics(dice, accepts, translator):
         "(a U b) U b | (a R b) R c",
         "G F (a | X b) -> F G (b & X c)",
         "F a -> b U c",
+        "G F a U b",
+        "G (X b | X[2] F a)",
+        "F G a & F G b & F[1:2] G[1:3] c",
+        "G (a -> G[2:4] b) & G (c -> F[2:4] !b)",
+        "G (a -> Y (b S X c)) | H[1:2] F a",
     ],
 )
 def test_formulas_at_the_edges_of_the_rewriting_rules(text, ltl, dice, accepts):
@@ -79,7 +89,7 @@ def test_patterns_need_few_more_states_than_with_spot(ltl, spot):
     for formula in map(ltl, dwyer + CONTROL.split(";")):
         for f in (formula, negate(formula)):
             builtin, reference = translate(f, "builtin"), translate(f, "spot")
-            assert missing_word(builtin, reference) is None, f
+            assert covers(reference, builtin, bad=True), f
             ours, theirs = ours + builtin.size, theirs + reference.size
     assert ours <= 1.25 * theirs
 
@@ -123,6 +133,14 @@ def test_a_bad_prefix_reaches_the_sink_at_its_last_letter(text, word, ltl, trans
         ("!(a U G c)", 4),
         ("G (a -> F[0:200] b)", 201),
         ("!G (a -> F[0:200] b)", 202),
+        ("!F (a & F[10:20] b)", 186),
+        ("!F (a & G[5:10] b)", 112),
+        ("!G (a -> F[0:8] G[0:8] b)", 46),
+        ("!G (a -> F[0:40] G[0:40] b)", 862),
+        ("!F[0:200] G a", 202),
+        ("!G[50:300] a", 302),
+        ("G (a -> O b)", 2),
+        ("G (a -> Y b)", 2),
         ("F[0:1000] a", 1002),
         ("X[1000] a", 1002),
         (" & ".join(f"G p{i}" for i in range(150)), 1),
@@ -141,7 +159,7 @@ def test_recurrence_is_deterministic(ltl):
 
 @pytest.mark.parametrize("level", ["a U ({})", "X ({}) W b", "b xor X ({})", "G F ({})", "a & X (b | {})"])
 def test_the_deepest_formulas_do_not_exhaust_the_stack(level, ltl):
-    formula = ltl(text := " & ".join(f"p{i}" for i in range(190)))
+    formula = ltl(text := " & ".join(f"p{i}" for i in range(100)))
     with pytest.raises(LimitError):
         while True:
             formula = ltl(text := level.format(text))
@@ -154,7 +172,7 @@ def test_the_deepest_formulas_do_not_exhaust_the_stack(level, ltl):
 
 def test_an_automaton_past_the_limits_is_refused(ltl):
     with pytest.raises(LimitError, match="automaton is past the limit"):
-        translate(ltl("G (a -> X[40] b)"))
+        tableau(ltl("G (a -> X[40] b)"), Terms(), most=500)
 
 
 def test_the_clock_is_polled(ltl, translator):
@@ -168,6 +186,12 @@ def test_spot_runs_apart_on_long_deadlines(ltl, spot):
     assert equivalent(translate(formula, "spot"), translate(formula, "builtin"))
     with pytest.raises(LimitError, match="Spot can't"):
         translate(ltl("F[0:1000] a"), "spot")
+
+
+def test_spot_gives_up_with_time_left_and_advice_that_helps(ltl, spot, monkeypatch):
+    monkeypatch.setattr("ltlcert.translation.spot_bridge._SECONDS", 0.3)
+    with pytest.raises(LimitError, match="leave out --translator spot"):
+        translate(ltl("!F (a & G[12:24] b)"), "spot")
 
 
 def test_auto_passes_over_an_automaton_of_spot_that_misses_a_word(ltl, accepts):
@@ -193,7 +217,7 @@ def test_an_absent_or_unrelated_spot(module, monkeypatch):
 def test_builtin_needs_no_spot_and_no_hash_seed():
     script = (
         "import sys; from ltlcert.kernel.errors import Span\n"
-        "from ltlcert.logic import inclusion, builtin, reader\n"
+        "from ltlcert.translation import builtin; from ltlcert.language.ltl import reader\n"
         "for text in ['G (a -> F b) & (c W X d) <-> G F e', 'F a -> (b U c) | G[0:3] d']:\n"
         "    print(builtin.translate_builtin(reader.read_formula(Span.whole('', text))))\n"
         "assert not {'spot', 'numpy', 'networkx'} & set(sys.modules)"

@@ -49,7 +49,10 @@ class _Unfolder:
         self._unfolded = cache(self._always_unfolded)
 
     def _state(self, members: _State) -> _State:
-        """An equal set, with one guard, one EVERY for each term, and no deadline that another term meets."""
+        """An equal set, with one guard, one EVERY for each term, and no deadline that another term meets.
+
+        Not every implied term may go: X F a implies F a, but G X F a would never run into its debt.
+        """
         terms = self._terms
         every: dict[Term, int] = {}
         some = set()
@@ -59,7 +62,7 @@ class _Unfolder:
                 some.add(term)
             else:
                 every[inner] = every.get(inner, 0) | steps
-        kept = [terms.window(Kind.EVERY, steps, inner) for inner, steps in every.items()]
+        kept = [terms.plain_window(Kind.EVERY, steps, inner) for inner, steps in every.items()]
         for term in sorted(some):
             some.remove(term)
             if not any(Terms.implies(terms, other, term) for other in (*kept, *some)):
@@ -69,7 +72,7 @@ class _Unfolder:
         return frozenset(kept).difference(guards).union([guard] if guard != TRUE else [])
 
     def _always_unfolded(self, term: Term) -> _State:
-        """The terms that every move of this one unfolds too, as G F a does F a. G X F a does not."""
+        """The terms that every move of this one unfolds too, as G F a does F a."""
         kind, parts, steps = self._terms.nodes[term]
         now = kind is Kind.RELEASE or (kind is Kind.EVERY and steps & 1)
         inner = self._terms.split(Kind.AND, parts[-1]) if now else ()
@@ -86,7 +89,7 @@ class _Unfolder:
         """The term's moves, from those of the parts that count at this step."""
         kind, parts, number = self._terms.nodes[term]
         if kind in (Kind.EVERY, Kind.SOME):
-            inner.append(self._later(self._terms.window(kind, number >> 1, parts[0])))
+            inner.append(self._later(self._terms.plain_window(kind, number >> 1, parts[0])))
         match kind:
             case Kind.NOW:
                 return {(0, frozenset()): number} if number != NEVER else {}

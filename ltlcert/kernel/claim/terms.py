@@ -48,7 +48,10 @@ class Terms:
         return self.make(Node(Kind.NOW, (), guard))
 
     def window(self, kind: Kind, steps: int, f: Term) -> Term:
-        """EVERY or SOME, over at least one step."""
+        return self.plain_window(kind, steps, f)
+
+    def plain_window(self, kind: Kind, steps: int, f: Term) -> Term:
+        """EVERY or SOME, over at least one step. A subclass may simplify a `window`, but not this."""
         return f if steps == 1 else self.make(Node(kind if steps & steps - 1 else Kind.EVERY, (f,), steps))
 
     def binary(self, kind: Kind, a: Term, b: Term) -> Term:
@@ -97,7 +100,7 @@ class Terms:
             fits = right is Kind.SOME and not m & ~n
         else:
             fits = bool(m & n) if right is Kind.SOME else not n & ~m
-        return fits and (a == b or ((a, b) != (f, g) and self.implies(a, b)))
+        return fits and (a == b or ((a, b) != (f, g) and Terms.implies(self, a, b)))
 
     def of(self, formula: Formula, names: Sequence[str]) -> Signed:
         """A formula with no past operator, and its negation. Variable i is the proposition `names[i]`."""

@@ -1,0 +1,87 @@
+import pytest
+
+from ltlcert.kernel.claim import lasso
+from ltlcert.kernel.claim.automaton import Cube, accepts_lasso
+from ltlcert.kernel.claim.formula import negate, propositions
+from ltlcert.kernel.claim.lasso import violates
+from ltlcert.translation.builtin import translate_builtin
+from ltlcert.translation.semantics import holds_on_lasso
+
+
+@pytest.fixture(params=["with the tableau", "by evaluation alone"])
+def either_way(request, monkeypatch):
+    if request.param == "by evaluation alone":
+        monkeypatch.setattr(lasso, "_good_words", lambda formula: None)
+
+
+def cubes(formula, text):
+    """In `aB ?`, a is true and b is false, and then nothing is known."""
+    names = list(enumerate(propositions(formula)))
+    return [
+        Cube(*(sum(1 << i for i, name in names if case(name) in letter) for case in (str.lower, str.upper)))
+        for letter in text.split()
+    ]
+
+
+def spelt(word):
+    return " ".join("".join(n if n in letter else n.upper() for n in "abc") for letter in word)
+
+
+@pytest.mark.parametrize(
+    ("text", "prefix", "loop", "near_miss"),
+    [
+        ("G a", "a A", "?", ("a ?", "?")),
+        ("F a", "A", "A", ("A", "A ?")),
+        ("G F a", "?", "A", ("A", "A ?")),
+        ("F G a", "", "? A", ("A", "? a")),
+        ("a U b", "B AB", "?", ("? AB", "?")),
+        ("a W b", "B AB", "?", ("", "aB")),
+        ("a R b", "A B", "?", ("? B", "?")),
+        ("F[1:2] a", "? A A", "?", ("A A ?", "A")),
+        ("G[1:2] a", "? ? A", "?", ("A ? ?", "A")),
+        ("a U[1:2] b", "ab B B", "?", ("ab aB ?", "B")),
+        ("a & b | a & !b", "A", "?", ("?", "A")),
+        ("G (a -> Y b)", "B a", "?", ("A a", "?")),
+        ("G (a -> O b)", "B B aB", "?", ("B ? aB", "?")),
+        ("G F (a S b)", "", "B AB", ("", "? AB")),
+        ("G (a -> H b)", "", "ab B", ("", "ab ?")),
+        ("G !Y[3] a", "", "A a", ("", "A ?")),
+    ],
+)
+def test_violations_and_near_misses(text, prefix, loop, near_miss, ltl, either_way):
+    formula = ltl(text)
+    assert violates(formula, cubes(formula, prefix), cubes(formula, loop))
+    assert not violates(formula, *(cubes(formula, part) for part in near_miss))
+
+
+def test_known_letters_give_the_semantics(dice, either_way):
+    for i in range(400):
+        formula, word = dice.formula(dice.randint(2, 12), past=i % 2), dice.lasso()
+        assert violates(formula, *(cubes(formula, spelt(p)) for p in word)) != holds_on_lasso(formula, *word)
+
+
+def test_hiding_part_of_a_good_word_never_makes_it_bad(dice, either_way):
+    for i in range(300):
+        formula, word = dice.formula(dice.randint(2, 8), past=i % 2), dice.lasso()
+        formula = formula if holds_on_lasso(formula, *word) else negate(formula)
+        hidden = ("".join(c if c == " " or dice.random() < 0.6 else "?" for c in spelt(p)) for p in word)
+        assert not violates(formula, *(cubes(formula, part) for part in hidden))
+
+
+def test_it_is_as_strong_as_the_automaton(dice):
+    for _ in range(200):
+        formula = dice.formula(dice.randint(2, 8))
+        word = cubes(formula, spelt(dice.lasso()[1])), [Cube(0, 0)]
+        bad = translate_builtin(negate(formula))
+        assert violates(formula, *word) >= violates(bad, *word) == accepts_lasso(bad, *word, certain=True)
+
+
+def test_a_contradiction_that_lies_ahead(ltl):
+    formula = ltl("G (a -> X b) & G (a -> X !b)")
+    assert violates(formula, cubes(formula, "a"), [Cube(0, 0)])
+    assert not violates(formula, cubes(formula, "A"), [Cube(0, 0)])
+
+
+def test_long_words_and_a_formula_with_no_small_automaton(ltl):
+    formula = ltl("G (a -> X[400] b) & G (b -> O a)")
+    assert violates(formula, cubes(formula, "ab " * 5_000), cubes(formula, "Ab " * 399 + "AB"))
