@@ -140,6 +140,10 @@ def apply_certificate(product: Product, certificate: Certificate) -> None:
     target, rule, name = certificate.target, certificate.shape.rule, title(certificate.target)
     terminal = product.is_terminal(target)
     require(rule is Rule.UNREACHABLE or not terminal, f"{name}: only the rule `unreachable` applies to it")
+    # Y is compared with the images of the entering cells, and a cell that may be undefined has none.
+    entering = (cell for (_, cell), _ in product.graph.in_edges(product.goal(target)))
+    known = certificate.shape.is_barrier or all(map(product.abstraction.defined, entering))
+    require(known, f"{name}: Y is not shown to hold the image of a cell that may be undefined")
     gap = certificate.flow.gap(needed_flow(product, target, certificate.shape))
     require(gap is None, f"{name}: {gap}")
     product.discharge(target, never_entered=rule is Rule.UNREACHABLE)
