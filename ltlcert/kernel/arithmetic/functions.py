@@ -136,6 +136,8 @@ def _repeated(points: Iterable[arb], period: arb, over: Interval) -> list[arb]:
     for point in points:
         first, last = (((arb(end) - point) / period) for end in (over.lo, over.hi))
         low, high = _below(first, 1).ceil(), (-_below(-last, 1)).floor()
+        if not (first < low + 1 and last > high - 1):  # Arb's precision is shared with other threads.
+            return [arb.nan()]
         found += [point + k * period for k in {low, low + 1, high - 1, high} if low <= k <= high]
     return found
 
@@ -150,7 +152,7 @@ def _sine_turns(shift: int) -> Callable[[fmpq, Interval], list[arb]]:
     def turns(s: fmpq, over: Interval) -> list[arb]:
         if abs(s) >= 1:
             return []
-        turn, pi = arb(s).acos(), arb.pi()
+        turn, pi = 2 * arb((1 - s) / (1 + s)).sqrt().atan(), arb.pi()  # acos(s), but finite next to ±1
         return _repeated([turn - shift * pi / 2, -turn - shift * pi / 2], 2 * pi, over)
 
     return turns
