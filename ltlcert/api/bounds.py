@@ -15,8 +15,8 @@ from ltlcert.api.automata import Automaton
 from ltlcert.api.checking import Options, Requirement
 from ltlcert.api.result import Result
 from ltlcert.api.varying import family_of
+from ltlcert.geometry.proof_writer import dumps
 from ltlcert.kernel.errors import InputError, printable
-from ltlcert.kernel.proof.file import dumps
 from ltlcert.language.dyn.writer import number_text
 from ltlcert.language.files import write_atomically
 from ltlcert.language.model import Model

@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 
 from ltlcert.api.arguments import PATH, require, seconds
+from ltlcert.geometry.proof_writer import dumps
 from ltlcert.kernel import limits
 from ltlcert.kernel.claim.formula import Formula
 from ltlcert.kernel.errors import InputError
 from ltlcert.kernel.proof import data
-from ltlcert.kernel.proof.file import dumps
 from ltlcert.language.files import as_text, read_text, write_atomically
 from ltlcert.language.model import Model
 from ltlcert.report.facts import requirement_text

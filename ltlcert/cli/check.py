@@ -130,7 +130,7 @@ def decided(
 
 
 def _write_files(outcomes: "list[Outcome]", model: "Model", proof: Path | None, report: Path | None) -> None:
-    from ltlcert.kernel.proof.file import dumps
+    from ltlcert.geometry.proof_writer import dumps
     from ltlcert.language.files import write_atomically
 
     proofs = [outcome.proof for outcome in outcomes if outcome.proof]

@@ -7,11 +7,11 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import replace
 
+from ltlcert.geometry.proof_writer import reread
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import InputError, Rejected
 from ltlcert.kernel.proof.checker import check_proof
 from ltlcert.kernel.proof.data import Claim
-from ltlcert.kernel.proof.file import reread
 from ltlcert.search.decide import decide
 from ltlcert.search.journal import Journal
 from ltlcert.search.options import Options

@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import ltlcert
 from ltlcert.cli.app import app
+from ltlcert.geometry.proof_writer import dumps
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.interval import Interval
@@ -21,7 +22,6 @@ from ltlcert.kernel.claim.system import Node, System
 from ltlcert.kernel.claim.validity import check_claim
 from ltlcert.kernel.errors import InputError, Rejected
 from ltlcert.kernel.proof.checker import check_proof
-from ltlcert.kernel.proof.file import dumps
 from ltlcert.verification.statement import statement
 
 x, w, sine, driven, missing = variables(0, 5)

@@ -7,7 +7,7 @@ from enum import Enum
 from typing import NamedTuple
 
 import pytest
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq
 
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality, Junction
 from ltlcert.kernel.arithmetic.interval import Interval
@@ -53,10 +53,7 @@ def read(kind, text):
         (Colour | None, Colour.RED, '"red"'),
         (Colour | None, None, "null"),
         (tuple[Pair, ...], (Pair(0), Pair(1, True)), "[[0], [1, true]]"),
-        (frozenset[int], frozenset({8, 1}), "[1, 8]"),
         (Mapping[Pair, str], {Pair(2): "a"}, '[[[2], "a"]]'),
-        (fmpz_mat, fmpz_mat([[1, 2, 3], [4, 5, 6]]), "[2, 3, [1, 2, 3, 4, 5, 6]]"),
-        (fmpq_mat, fmpq_mat(0, 2), "[0, 2, []]"),
         (Interval, Interval(fmpq(0), fmpq(1), True, False), '"(0,1]"'),
         (Interval, Interval(fmpq(0), fmpq(1), False, True), '"[0,1)"'),
         (Condition, Junction(False, (BELOW, BELOW.negation)), '{"or": [[0, "<", "1"], [0, ">=", "1"]]}'),
@@ -94,8 +91,6 @@ def test_there_and_back(kind, value, text):
         (InnerNode, '{"parts": [{"leaf": {"note": 1}}]}', "$.parts[0].leaf.note should be a string"),
         (InnerNode, '{"parts": [{"twig": {}}]}', "$.parts[0] should be an object with just one key"),
         (Mapping[int, int], "[[1, 2], [1, 3]]", "$ should be a list of pairs with different keys"),
-        (fmpz_mat, "[2, 2, [1, 2, 3]]", "$ should be the numbers of rows and columns"),
-        (fmpz_mat, "[-1, -1, [1]]", "$ should be the numbers of rows and columns"),
         (Interval, '"[1,1)"', "$ should be a nonempty interval"),
         (Expression, '[["1", -1]]', "$[0][1] should be a whole number from 0"),
         (Expression, '[["1", 0, 1], ["1", 1, 0]]', "$[1] should be a coefficient and then"),

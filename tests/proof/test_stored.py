@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ltlcert.geometry.bounding import initial_regions
-from ltlcert.kernel.proof.file import dumps
+from ltlcert.geometry.proof_writer import dumps
 from ltlcert.kernel.proof.values import write_interval
 from ltlcert.language.dyn.reader import loads
 

@@ -6,13 +6,13 @@ import pytest
 from flint import fmpq
 
 import ltlcert
+from ltlcert.geometry.proof_writer import dumps
 from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.interval import Interval
 from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.errors import Rejected, Span
 from ltlcert.kernel.proof.checker import check_proof
-from ltlcert.kernel.proof.file import dumps
 from ltlcert.kernel.rules.certificates import Setting, obligations
 from ltlcert.kernel.rules.discharge import Certificate, check_certificate, check_invariants
 from ltlcert.kernel.rules.evidence import evidence_for

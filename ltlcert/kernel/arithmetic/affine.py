@@ -85,18 +85,12 @@ class Forms:
             if v not in middles:
                 middles[v], radii[v] = box[v].middle, box[v].radius
         for monomial, c in long.items():
-            value, first, higher = (
-                c,
-                ZERO,
-                ZERO,
-            )  # The terms of degree 0, and the sizes of those of 1 and more.
+            # The term of degree 0, and the sizes of those of degree 1 and of more.
+            value, first, higher = c, ZERO, ZERO
             for at, v in enumerate(monomial):
                 m, r = middles[v], radii[v]
-                value, first, higher = (
-                    value * m,
-                    first * abs(m) + abs(value) * r,
-                    higher * (abs(m) + r) + first * r,
-                )
+                higher = higher * (abs(m) + r) + first * r
+                value, first = value * m, first * abs(m) + abs(value) * r
                 slope = prod([middles[u] for u in monomial[:at] + monomial[at + 1 :]], start=c)
                 weights[v] = weights.get(v, ZERO) + slope
             constant, spread = constant + value * (1 - len(monomial)), spread + higher

@@ -17,8 +17,6 @@ from ltlcert.kernel.proof.data import Proof, Verdict
 from ltlcert.kernel.rules.affine import Affine, affine_letters
 from ltlcert.kernel.rules.discharge import INVARIANT as INVARIANT
 from ltlcert.kernel.rules.discharge import apply_certificate as apply_certificate
-from ltlcert.kernel.rules.discharge import check_certificate as check_certificate
-from ltlcert.kernel.rules.discharge import check_invariant as check_invariant
 from ltlcert.kernel.rules.discharge import invariant_constraints as invariant_constraints
 from ltlcert.kernel.rules.discharge import invariant_duties as invariant_duties
 from ltlcert.kernel.rules.lead import Lead, check_lead, check_run
@@ -63,7 +61,7 @@ def _check_no_run_accepted(proof: Proof) -> Findings:
     if isinstance(tail, Stage):
         return check_stage(replay, replay.starts(proof.lead), tail)
     if isinstance(tail, Affine):
-        settled = not initial or not accepts_lasso(automaton, *_affine_word(replay, tail), False)
+        settled = not accepts_lasso(automaton, *_affine_word(replay, tail), False)
     else:
         settled = replay.settles(frozenset(start.state for start in replay.starts(proof.lead)), [ANY_LETTER])
     require(settled, "the enclosures' letters allow a bad behaviour")

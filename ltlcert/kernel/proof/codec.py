@@ -15,7 +15,7 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Any, NamedTuple, Union, cast, get_args, get_origin, get_type_hints
 
-from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
+from flint import fmpq
 
 from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Condition, Inequality
@@ -40,7 +40,6 @@ _FORMS: dict[Any, Form] = {
     bool: Form(bool, Field.flag),
     str: Form(str, Field.text),
     int: Form(int, Field.integer),
-    fmpz: Form(int, lambda field: fmpz(field.integer())),
     fmpq: Form(str, Field.rational),
     Interval: Form(values.write_interval, values.read_interval),
     Polynomial: Form(values.write_expression, values.read_polynomial),
@@ -62,12 +61,10 @@ def form(kind: Any) -> Form:
         return _union(arguments)
     if origin is tuple and arguments[-1] is not ...:
         return _row([(argument, _REQUIRED) for argument in arguments], lambda *parts: parts)
-    if origin in (tuple, frozenset):
-        return _sequence(arguments[0], origin)
+    if origin is tuple:
+        return _sequence(arguments[0])
     if origin in (Mapping, dict):
         return _mapping(*arguments)
-    if kind in (fmpz_mat, fmpq_mat):
-        return _matrix(kind)
     if issubclass(kind, Enum):
         return Form(lambda member: member.value, lambda field: kind(field.text(*(m.value for m in kind))))
     if issubclass(kind, tuple):
@@ -148,19 +145,19 @@ def _row(columns: list[tuple[Any, Any]], build: Callable[..., Any]) -> Form:
     return Form(write, read)
 
 
-def _sequence(kind: Any, build: Any) -> Form:
+def _sequence(kind: Any) -> Form:
     item = form(kind)
 
     def read(field: Field) -> Any:
         if kind is int and isinstance(field.value, list) and set(map(type, field.value)) <= {int}:
-            return build(field.value)  # Matrices make up most of a file, so their rows are taken whole.
-        return build(map(item.read, field.items(most=limits.PROOF_VALUES)))
+            return tuple(field.value)  # Matrices make up most of a file, so their rows are taken whole.
+        return tuple(map(item.read, field.items(most=limits.PROOF_VALUES)))
 
-    return Form(lambda items: [*map(item.write, items if build is tuple else sorted(items))], read)
+    return Form(lambda items: [*map(item.write, items)], read)
 
 
 def _mapping(key: Any, value: Any) -> Form:
-    pairs = _sequence(tuple[key, value], tuple)
+    pairs = _sequence(tuple[key, value])
 
     def read(field: Field) -> Any:
         found = dict(pairs.read(field))
@@ -169,18 +166,3 @@ def _mapping(key: Any, value: Any) -> Form:
         return found
 
     return Form(lambda mapping: pairs.write(mapping.items()), read)
-
-
-def _matrix(kind: Any) -> Form:
-    """[rows, columns, the entries row by row]."""
-    parts = form(tuple[int, int, tuple[int, ...] if kind is fmpz_mat else tuple[fmpq, ...]])  # type: ignore[misc]
-
-    def read(field: Field) -> Any:
-        rows, columns, entries = parts.read(field)
-        if not all(0 <= size <= limits.PROOF_VALUES for size in (rows, columns)) or rows * columns != len(
-            entries
-        ):
-            field.fail("the numbers of rows and columns, and as many entries as they make")
-        return kind(rows, columns, entries)
-
-    return Form(lambda matrix: parts.write((matrix.nrows(), matrix.ncols(), matrix.entries())), read)

@@ -1,53 +1,33 @@
-"""The proof file, as `docs/proof-format.md` describes it."""
+"""Reading the proof file, as `docs/proof-format.md` describes it."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Sequence
 from types import NoneType
 from typing import Any, get_args
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.claim.validity import check_claim
-from ltlcert.kernel.errors import InputError, Rejected, Span
+from ltlcert.kernel.errors import InputError, Rejected
 from ltlcert.kernel.proof import values
-from ltlcert.kernel.proof.codec import form, read_record, tag, write_record
+from ltlcert.kernel.proof.codec import form, read_record, tag
 from ltlcert.kernel.proof.data import Proof, Tail
 from ltlcert.kernel.proof.fields import Field
-from ltlcert.kernel.proof.values import Json
 from ltlcert.kernel.rules.stage import Stage
 
 FORMAT, VERSION = "ltlcert-proof", 2
 STAYS_IN_BOX = "runs-stay-in-box"
 
-_TAILS: dict[str, Any] = {tag(kind): kind for kind in get_args(Tail) if kind is not NoneType}
-
-
-def dumps(proofs: Sequence[Proof]) -> str:
-    """The text of a proof file, with a line for each part of each proof."""
-
-    def lines(proof: Proof) -> str:
-        parts = (f'  "{key}": {json.dumps(v, separators=(",", ":"))}' for key, v in _written(proof).items())
-        return " {\n" + ",\n".join(parts) + "\n }"
-
-    body = ",\n".join(map(lines, proofs))
-    return f'{{"format": "{FORMAT}", "version": {VERSION}, "proofs": [\n{body}\n]}}\n'
-
-
-def reread(proof: Proof) -> Proof:
-    """The proof by way of its JSON, and so made of nothing but the types that the checker expects."""
-    return read_proof(Field.parse(Span.whole("<proof>", json.dumps(_written(proof)))))
+TAILS: dict[str, Any] = {tag(kind): kind for kind in get_args(Tail) if kind is not NoneType}
 
 
 def read_proof(field: Field) -> Proof:
     """One of the file's `proofs`. Its `formula` and `assumptions` are for people, and are not read."""
     field["verdict"].text("holds", "violated", "conditional")
-    tails = [form(kind).read(field[key]) for key, kind in _TAILS.items() if field.gives(key)]
+    tails = [form(kind).read(field[key]) for key, kind in TAILS.items() if field.gives(key)]
     if len(tails) > 1:
-        field.fail("a proof with at most one of " + ", ".join(f"'{key}'" for key in _TAILS))
+        field.fail("a proof with at most one of " + ", ".join(f"'{key}'" for key in TAILS))
     return read_record(Proof, field, claim=valid(_claim(field), field), tail=tails[0] if tails else None)
 
 
@@ -62,23 +42,6 @@ def valid(claim: Claim, field: Field) -> Claim:
 
 def assumptions(proof: Proof) -> list[str]:
     return [STAYS_IN_BOX] if isinstance(proof.tail, Stage) and proof.tail.assumed else []
-
-
-def _written(proof: Proof) -> dict[str, Json]:
-    claim, wanted, tail = proof.claim, proof.claim.requirement, proof.tail
-    labels = {name: values.write_condition(label) for name, label in claim.labels.items()}
-    return {
-        "spec": claim.spec,
-        "verdict": str(proof.verdict),
-        "assumptions": assumptions(proof),
-        "formula": None if isinstance(wanted, Automaton) else str(wanted),
-        "formula_tree": None if isinstance(wanted, Automaton) else values.write_formula(wanted),
-        "bad_behaviours": values.write_automaton(wanted) if isinstance(wanted, Automaton) else None,
-        "model": write_record(claim.system, without=("ranges",)) | {"labels": labels},
-        **write_record(proof, without=("claim", "verdict", "run", "tail")),
-        "run": proof.run and {"prefix": [], "loop": [[]]} | write_record(proof.run),
-        **{key: form(kind).write(tail) if isinstance(tail, kind) else None for key, kind in _TAILS.items()},
-    }
 
 
 def _claim(field: Field) -> Claim:
