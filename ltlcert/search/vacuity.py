@@ -12,7 +12,7 @@ from ltlcert.kernel.arithmetic.conditions import Condition
 from ltlcert.kernel.arithmetic.interval import Box, Interval
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton, accepts_lasso
-from ltlcert.kernel.claim.formula import Formula, premises
+from ltlcert.kernel.claim.formula import Formula
 from ltlcert.kernel.claim.system import System, Undefined
 from ltlcert.kernel.clock import OutOfTime, time_limit
 from ltlcert.kernel.errors import LimitError
@@ -20,6 +20,7 @@ from ltlcert.kernel.proof.data import Claim, Verdict
 from ltlcert.kernel.rules.letters import ANY_LETTER
 from ltlcert.search.outcome import Outcome
 from ltlcert.translation.semantics import truth_on_lasso
+from ltlcert.translation.syntax import premises
 
 _EVERYWHERE = Interval(fmpq(-(10**30)), fmpq(10**30))
 _BATCHES = ((32, 64), (128, 256), (8, 4096))  # Runs and steps. Most premises are met in the first.

@@ -114,16 +114,6 @@ def propositions(requirement: Formula | Automaton) -> tuple[str, ...]:
     return tuple(dict.fromkeys(f.name for f in subformulas(requirement) if f.op is Op.PROPOSITION))
 
 
-def premises(formula: Formula) -> tuple[Formula, ...]:
-    """The left sides of the implications, each once."""
-    return tuple(dict.fromkeys(f.operands[0] for f in subformulas(formula) if f.op is Op.IMPLIES))
-
-
-def size(formula: Formula) -> int:
-    """The count of operators and propositions, and of the steps in their bounds."""
-    return sum(1 + (f.bounds[1] if f.bounds else 0) for f in subformulas(formula))
-
-
 def quoted(name: str) -> str:
     """A proposition as a formula has it: in quotes, if it might be read as anything else."""
     return name if _NAME.fullmatch(name) and not _LIKE_AN_OPERATOR.fullmatch(name) else f'"{name}"'

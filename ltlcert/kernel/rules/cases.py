@@ -43,9 +43,7 @@ def stepping(system: System, states: Region, inputs: Box) -> Iterator[Case]:
                 stack.append(Case(part, case.nodes, (*case.updates, p), branch))
                 continue
             function = system.nodes[index].function
-            if (arguments := part.range_of(p)) is None:
-                continue
-            values = function.image(arguments)
+            values = function.image(part.range_of(p))
             if values is None:
                 raise Undefined(index)
             region = Region((*part.box, values.rounded_out(BITS)), part.constraints)

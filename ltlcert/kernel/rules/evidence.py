@@ -76,8 +76,7 @@ def _check_facts(where: str, need: Obligation, facts: Facts) -> None:
     if node is None:
         raise Rejected(f"{where}, a fact is about no node")
     about = f"{where}, a fact about {node.function.name}"
-    arguments = need.domain.range_of(node.argument)
-    require(arguments is None or arguments.within(facts.over), f"{about} leaves some arguments out")
+    require(need.domain.range_of(node.argument).within(facts.over), f"{about} leaves some arguments out")
     require(not facts.exact or identity(node, need.nodes) is not None, f"{about} is not in the table")
     require(not facts.fit or set(facts.fit.centre.variables) <= {0}, f"{about} has a variable too many")
     for claim in facts.claims():

@@ -6,12 +6,13 @@ from collections.abc import Callable, Collection, Mapping
 from typing import TYPE_CHECKING
 
 from ltlcert.kernel import limits
-from ltlcert.kernel.claim.formula import PAST, Formula, Op, apply, negate, size
+from ltlcert.kernel.claim.formula import PAST, Formula, Op, apply, negate
 from ltlcert.kernel.errors import LimitError, Span
 from ltlcert.language.grammar import parser
 from ltlcert.language.ltl.lexer import Lexeme, Lexer
 from ltlcert.language.ltl.scanner import too_deep, too_large
 from ltlcert.language.ltl.vocabulary import Vocabulary
+from ltlcert.translation.syntax import size
 
 if TYPE_CHECKING:
     from flint import fmpq
