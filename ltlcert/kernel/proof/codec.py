@@ -124,7 +124,7 @@ def _union(kinds: tuple[Any, ...]) -> Form:
         key = field.kind(*tagged)
         return form(tagged[key]).read(field[key])
 
-    return Form(lambda value: {tags[type(value)]: form(type(value)).write(value)}, read)
+    return Form(lambda value: {tags[type(value)]: form(value.__class__).write(value)}, read)
 
 
 def _row(columns: list[tuple[Any, Any]], build: Callable[..., Any]) -> Form:

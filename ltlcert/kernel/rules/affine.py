@@ -93,7 +93,8 @@ def affine_values(
     require(size <= MOST_NUMBERS, "the affine rule's horizon is too long for so large a system")
 
     with ctx.workprec(rule.bits):
-        table = _rows(system, [*system.updates, Polynomial.constant(1), *outputs])
+        updates = [p for p in system.updates if isinstance(p, Polynomial)]  # All are, as it is affine.
+        table = _rows(system, [*updates, Polynomial.constant(1), *outputs])
         a, c = _matrix([row[:n] for row in table[:n]], n), _matrix([row[:n] for row in table[n:]], n)
         b = _matrix([row[n:] for row in table[:n]], len(system.inputs))
         first = [*map(_ball, start), arb(1)]
@@ -162,9 +163,8 @@ def _rows(system: System, polynomials: Sequence[Polynomial]) -> list[list[arb]]:
 def _letter(labels: Sequence[Condition], values: Values) -> Cube:
     def decide(inequality: Inequality) -> bool | None:
         form = inequality.form
-        value = values.get(form)
-        if value is None:
-            value = sum(c * prod(values[Polynomial.variable(v)] for v in m) for m, c in form.terms.items())
+        terms = (c * prod(values[Polynomial.variable(v)] for v in m) for m, c in form.terms.items())
+        value = values[form] if form in values else sum(terms)
         # A comparison of balls is true only if it is sure.
         if value > inequality.threshold or value < inequality.threshold:
             return bool(value > inequality.threshold) == inequality.above
