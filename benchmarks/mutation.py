@@ -32,7 +32,7 @@ from _pytest.runner import runtestprotocol
 
 ROOT = Path(__file__).resolve().parents[1]
 KERNEL = ROOT / "ltlcert" / "kernel"
-TESTS = ["tests/kernel", "tests/proof", "tests/logic"]
+TESTS = ["tests/kernel", "tests/verification", "tests/upgrade", "tests/translation"]
 ENDLESS = 4  # An edit that takes this many times the tests' own time, and a second more, has hung them.
 FOLLOWED = 20  # Calls of a function in one test. After so many, all its lines count as reached.
 MEMORY = 4 * 10**9  # Bytes. An edit may make a loop that fills the memory.

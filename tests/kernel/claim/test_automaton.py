@@ -37,11 +37,11 @@ def test_a_sink_is_known_by_the_meaning_of_its_guard():
     assert not replace(SINK, edges=(Edge(0, (A, Cube(2, 1)), 0),)).sinks
 
 
-def test_partly_known_letters_against_their_completions(dice):
+def test_partly_known_letters_against_their_completions(ltl_dice):
     for _ in range(60):
-        automaton = dice.automaton(3, ("a", "b", "c"))
+        automaton = ltl_dice.automaton(3, ("a", "b", "c"))
         for known in range(8):
-            true = dice.getrandbits(3) & known
+            true = ltl_dice.getrandbits(3) & known
             letter = Cube(true, known & ~true)
             whole = [set(automaton.possible(0, Cube(v, 7 & ~v))) for v in range(8) if v & known == true]
             assert set(automaton.possible(0, letter)) == set.union(*whole)

@@ -1,17 +1,22 @@
-"""Seeded random formulas, words and automata, and Spot as a second opinion."""
+"""Seeded random formulas, words and automata, Spot as a second opinion, and the stored proofs."""
 
+import json
 import random
+from pathlib import Path
 
 import pytest
 
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge, accepts_lasso
 from ltlcert.kernel.claim.formula import PAST, PREFIX, SHIFTS, Op, apply, proposition
 from ltlcert.kernel.errors import Span
+from ltlcert.language.dyn.reader import loads
 from ltlcert.language.hoa.writer import to_hoa
 from ltlcert.language.ltl.reader import read_formula
 from ltlcert.language.ltl.spelling import INFIX
 from ltlcert.translation.spot_bridge import load_spot
+from ltlcert.verification.verify import verify_text
 
+DATA = Path(__file__).parent / "data"
 PREFIX_OPS = [op for op in Op if op in PREFIX]
 INFIX_OPS = [op for op in Op if op in INFIX] + [Op.AND, Op.OR, Op.UNTIL]
 
@@ -55,7 +60,7 @@ class Dice(random.Random):
 
 
 @pytest.fixture
-def dice():
+def ltl_dice():
     return Dice(1)
 
 
@@ -87,3 +92,21 @@ def spot():
 def in_spot(spot):
     """Useless states go first: with them, Spot 2.13 can complement an empty automaton wrongly."""
     return lambda automaton: spot.scc_filter(spot.automaton(to_hoa(automaton)))
+
+
+@pytest.fixture(scope="session")
+def stored():
+    """A fresh copy of a stored file's JSON, by its name and version."""
+    return lambda name, version=1: json.loads(
+        (DATA / f"v{version}" / f"{name}.json").read_text(encoding="utf-8")
+    )
+
+
+@pytest.fixture(scope="session")
+def verify():
+    """Verify a file's JSON, perhaps against the text of a model."""
+
+    def run(document, model=None, timeout=30):
+        return verify_text(Span.whole("proof.json", json.dumps(document)), model and loads(model), timeout)
+
+    return run

@@ -1,7 +1,8 @@
 import pytest
 
-from ltlcert.kernel.claim.formula import negate, premises, propositions, size
+from ltlcert.kernel.claim.formula import negate, propositions
 from ltlcert.translation.semantics import holds_on_lasso, truth_on_lasso
+from ltlcert.translation.syntax import premises, size
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,8 @@ def definition(shape, gamma, value):
             yield "closure from 3", True, (x, y, z), fall
 
 
-SHAPES = [Shape(rule, template, k, False, *RHO) for rule, template, k in product(Rule, Template, (0, 2))]
+CLOSURE_RULES = Rule.UNREACHABLE, Rule.RANKING, Rule.CLOSURE
+SHAPES = [Shape(rule, form, k, False, *RHO) for rule, form, k in product(CLOSURE_RULES, Template, (0, 2))]
 SHAPES += [Shape(Rule.UNREACHABLE, Template.SEPARABLE, k, forward=True) for k in (0, 2)]
 
 

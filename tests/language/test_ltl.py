@@ -244,20 +244,20 @@ def test_large_formulas_within_the_limits(ltl):
     assert hash(ltl(str(deep))) == hash(deep)
 
 
-def test_the_echo_reads_back(dice, ltl):
+def test_the_echo_reads_back(ltl_dice, ltl):
     names = ["a", "F", "U", "GFa", "Goal", "x <= 1", "xor", "next", "α", "H", "S"]
     for _ in range(500):
-        formula = dice.formula(dice.randint(1, 15), names, past=True)
+        formula = ltl_dice.formula(ltl_dice.randint(1, 15), names, past=True)
         assert ltl(str(formula)) == ltl(str(formula), names, ["x", "G"]) == formula
 
 
-def test_precedence_is_that_of_spot(dice, ltl, spot):
+def test_precedence_is_that_of_spot(ltl_dice, ltl, spot):
     def bracketed(f):
         parts = [f"({bracketed(operand)})" for operand in f.operands]
         return f" {f.op.value} ".join(parts) if parts[1:] else f.op.value + parts[0] if parts else str(f)
 
     for _ in range(500):
-        text = str(dice.formula(12, "abcdefgh")).replace("(", "").replace(")", "")
+        text = str(ltl_dice.formula(12, "abcdefgh")).replace("(", "").replace(")", "")
         if "[" not in text:
             assert spot.formula(bracketed(ltl(text))) == spot.formula(text), text
 

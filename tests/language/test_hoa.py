@@ -69,18 +69,18 @@ def test_a_buchi_automaton_keeps_its_states():
     assert (automaton.size, automaton.initial, automaton.sinks) == (2, (0,), {1})
 
 
-def test_what_is_written_reads_back(dice, ltl):
+def test_what_is_written_reads_back(ltl_dice, ltl):
     for _ in range(40):
-        automaton = translate_builtin(dice.formula(8))
+        automaton = translate_builtin(ltl_dice.formula(8))
         assert read(to_hoa(automaton)) == automaton
     odd = replace(translate_builtin(ltl("a U b")), propositions=('"\\ /*', "--END--\nθ"))
     assert read(to_hoa(odd, name='" --ABORT--')) == odd
 
 
 @pytest.mark.parametrize("options", ["", "t", "i", "k", "l", "m", "v", "1.1"])
-def test_automata_as_spot_writes_them(options, dice, spot):
+def test_automata_as_spot_writes_them(options, ltl_dice, spot):
     for i in range(9):
-        formula = dice.formula(8)
+        formula = ltl_dice.formula(8)
         style = [(), ("Buchi", "state-based"), ("complete", "deterministic")][i % 3]
         text = spot.translate(str(formula), *style).to_str("hoa", options)
         assert equivalent(read(text), translate_builtin(formula)), text
@@ -98,18 +98,18 @@ def test_automata_as_spot_writes_them(options, dice, spot):
         "random 5",
     ],
 )
-def test_any_acceptance_condition(condition, dice, spot, in_spot):
+def test_any_acceptance_condition(condition, ltl_dice, spot, in_spot):
     def marks(count):
-        return "{" + " ".join(str(i) for i in range(count) if dice.random() < 0.25) + "}"
+        return "{" + " ".join(str(i) for i in range(count) if ltl_dice.random() < 0.25) + "}"
 
     for seed in range(8):
         spot.srand(seed)
         code = spot.acc_code(condition)
         sets, body = code.used_sets().max_set(), ""
         for state in range(3):
-            labels = dice.choices(["0", "!0", "1", "!1", "0&1", "!0&!1"], k=3)
+            labels = ltl_dice.choices(["0", "!0", "1", "!1", "0&1", "!0&!1"], k=3)
             body += f"State: {state} " + " ".join(
-                f"[{label}] {dice.randrange(3)} {marks(sets)} " for label in labels
+                f"[{label}] {ltl_dice.randrange(3)} {marks(sets)} " for label in labels
             )
         text = f"HOA: v1 States: 3 Start: 0 {AB} Acceptance: {sets} {code} --BODY-- {body} --END--\n"
         assert spot.are_equivalent(in_spot(read(text)), spot.scc_filter(spot.automaton(text))), text

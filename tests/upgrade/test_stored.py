@@ -10,8 +10,8 @@ from ltlcert.geometry.proof_writer import dumps
 from ltlcert.kernel.proof.values import write_interval
 from ltlcert.language.dyn.reader import loads
 
-NAMES = sorted(path.stem for path in (Path(__file__).parent / "data" / "v1").glob("*.json"))
-NEW_NAMES = sorted(path.stem for path in (Path(__file__).parent / "data" / "v2").glob("*.json"))
+NAMES = sorted(path.stem for path in (Path(__file__).parents[1] / "data" / "v1").glob("*.json"))
+NEW_NAMES = sorted(path.stem for path in (Path(__file__).parents[1] / "data" / "v2").glob("*.json"))
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -29,7 +29,7 @@ def test_no_file_has_gone():
     assert len(NAMES) >= 35 and len(NEW_NAMES) >= 18
 
 
-BOXES = json.loads((Path(__file__).parent / "data" / "v1_initial_boxes.json").read_text(encoding="utf-8"))
+BOXES = json.loads((Path(__file__).parents[1] / "data" / "v1_initial_boxes.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("init", BOXES)

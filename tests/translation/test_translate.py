@@ -35,22 +35,22 @@ def equivalent(a, b):
     return covers(b, a, bad=True) and covers(a, b, bad=True)
 
 
-def test_builtin_agrees_with_spot_on_random_formulas(dice, spot, in_spot):
+def test_builtin_agrees_with_spot_on_random_formulas(ltl_dice, spot, in_spot):
     for _ in range(150):
-        formula = dice.formula(dice.randint(3, 13))
+        formula = ltl_dice.formula(ltl_dice.randint(3, 13))
         assert spot.are_equivalent(in_spot(translate_builtin(formula)), in_spot(translate_spot(formula))), (
             formula
         )
 
 
-def test_automata_agree_with_the_semantics(dice, accepts, translator):
+def test_automata_agree_with_the_semantics(ltl_dice, accepts, translator):
     for i in range(120):
-        formula = dice.formula(dice.randint(2, 9), past=i % 2)
+        formula = ltl_dice.formula(ltl_dice.randint(2, 9), past=i % 2)
         automaton = translate(formula, translator)
         assert automaton.propositions == propositions(formula)
         assert len(automaton.sinks) <= 1
         for _ in range(12):
-            word = dice.lasso()
+            word = ltl_dice.lasso()
             assert accepts(automaton, *word) == holds_on_lasso(formula, *word), (formula, word)
 
 
@@ -75,10 +75,10 @@ def test_automata_agree_with_the_semantics(dice, accepts, translator):
         "G (a -> Y (b S X c)) | H[1:2] F a",
     ],
 )
-def test_formulas_at_the_edges_of_the_rewriting_rules(text, ltl, dice, accepts):
+def test_formulas_at_the_edges_of_the_rewriting_rules(text, ltl, ltl_dice, accepts):
     for formula in (ltl(text), negate(ltl(text))):
         for _ in range(100):
-            word = dice.lasso()
+            word = ltl_dice.lasso()
             assert accepts(translate_builtin(formula), *word) == holds_on_lasso(formula, *word)
 
 

@@ -1,6 +1,6 @@
 """Write a proof of each kind into `v2`. Once version 2 is released, add files there and rewrite none.
 
-python tests/proof/data/write_v2.py [NAME ...]
+python tests/data/write_v2.py [NAME ...]
 """
 
 import sys

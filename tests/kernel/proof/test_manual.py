@@ -13,7 +13,7 @@ from ltlcert.kernel.claim.claim import Claim
 from ltlcert.kernel.proof.codec import form, members, tag
 from ltlcert.kernel.proof.data import Proof
 
-PAGE = Path(__file__).parents[2] / "docs" / "proof-format.md"
+PAGE = Path(__file__).parents[3] / "docs" / "proof-format.md"
 DESCRIBED_APART = {Proof, Claim, Automaton, Inequality, Junction, Interval, Choice}
 
 

@@ -54,24 +54,24 @@ def test_violations_and_near_misses(text, prefix, loop, near_miss, ltl, either_w
     assert not violates(formula, *(cubes(formula, part) for part in near_miss))
 
 
-def test_known_letters_give_the_semantics(dice, either_way):
+def test_known_letters_give_the_semantics(ltl_dice, either_way):
     for i in range(400):
-        formula, word = dice.formula(dice.randint(2, 12), past=i % 2), dice.lasso()
+        formula, word = ltl_dice.formula(ltl_dice.randint(2, 12), past=i % 2), ltl_dice.lasso()
         assert violates(formula, *(cubes(formula, spelt(p)) for p in word)) != holds_on_lasso(formula, *word)
 
 
-def test_hiding_part_of_a_good_word_never_makes_it_bad(dice, either_way):
+def test_hiding_part_of_a_good_word_never_makes_it_bad(ltl_dice, either_way):
     for i in range(300):
-        formula, word = dice.formula(dice.randint(2, 8), past=i % 2), dice.lasso()
+        formula, word = ltl_dice.formula(ltl_dice.randint(2, 8), past=i % 2), ltl_dice.lasso()
         formula = formula if holds_on_lasso(formula, *word) else negate(formula)
-        hidden = ("".join(c if c == " " or dice.random() < 0.6 else "?" for c in spelt(p)) for p in word)
+        hidden = ("".join(c if c == " " or ltl_dice.random() < 0.6 else "?" for c in spelt(p)) for p in word)
         assert not violates(formula, *(cubes(formula, part) for part in hidden))
 
 
-def test_it_is_as_strong_as_the_automaton(dice):
+def test_it_is_as_strong_as_the_automaton(ltl_dice):
     for _ in range(200):
-        formula = dice.formula(dice.randint(2, 8))
-        word = cubes(formula, spelt(dice.lasso()[1])), [Cube(0, 0)]
+        formula = ltl_dice.formula(ltl_dice.randint(2, 8))
+        word = cubes(formula, spelt(ltl_dice.lasso()[1])), [Cube(0, 0)]
         bad = translate_builtin(negate(formula))
         assert violates(formula, *word) >= violates(bad, *word) == accepts_lasso(bad, *word, certain=True)
 

@@ -22,7 +22,7 @@ from ltlcert.verification.isolation import isolated
 from ltlcert.verification.statement import statement
 from ltlcert.verification.verify import verify_text
 
-DATA = Path(__file__).parent / "data" / "v1"
+DATA = Path(__file__).parents[1] / "data" / "v1"
 NAMES = sorted(path.stem for path in DATA.glob("*.json"))
 BARRIER = "unreachable_separable"
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs fork and a limit on memory")

@@ -63,31 +63,33 @@ def test_an_inclusion_that_no_simulation_shows(ltl):
         assert not included(everything, replace(large, edges=tuple(set(large.edges) - {dropped})))
 
 
-def test_inclusion_agrees_with_spot(dice, spot, in_spot):
+def test_inclusion_agrees_with_spot(ltl_dice, spot, in_spot):
     answers = []
     for _ in range(150):
-        small = dice.automaton(dice.randint(1, 5))
-        if dice.random() < 0.5:
-            large = dice.automaton(dice.randint(1, 5), dice.choice([("a", "b"), ("b", "a"), ("c", "a")]))
+        small = ltl_dice.automaton(ltl_dice.randint(1, 5))
+        if ltl_dice.random() < 0.5:
+            large = ltl_dice.automaton(
+                ltl_dice.randint(1, 5), ltl_dice.choice([("a", "b"), ("b", "a"), ("c", "a")])
+            )
         else:
-            large = replace(small, edges=tuple(edge for edge in small.edges if dice.random() < 0.9))
+            large = replace(small, edges=tuple(edge for edge in small.edges if ltl_dice.random() < 0.9))
         answers.append(included(small, large))
         assert answers[-1] == spot.contains(in_spot(large), in_spot(small))
     assert 35 < sum(answers) < 130
 
 
-def test_complement_agrees_with_spot(dice, spot, in_spot):
+def test_complement_agrees_with_spot(ltl_dice, spot, in_spot):
     for _ in range(50):
-        automaton = dice.automaton(dice.randint(1, 4))
+        automaton = ltl_dice.automaton(ltl_dice.randint(1, 4))
         assert spot.are_equivalent(in_spot(complement(automaton)), spot.complement(in_spot(automaton)))
 
 
-def test_complement_and_tidying_on_words(dice, accepts):
+def test_complement_and_tidying_on_words(ltl_dice, accepts):
     for _ in range(50):
-        automaton = dice.automaton(dice.randint(0, 5))
+        automaton = ltl_dice.automaton(ltl_dice.randint(0, 5))
         opposite, same = complement(automaton), tidied(automaton)
         for _ in range(10):
-            word = dice.lasso()
+            word = ltl_dice.lasso()
             assert accepts(automaton, *word) == accepts(same, *word) != accepts(opposite, *word)
 
 
@@ -99,11 +101,11 @@ def test_the_bad_words_and_the_good_ones(ltl):
         assert not covers(good, requirement, bad=True) and not covers(bad, requirement, bad=False)
 
 
-def test_an_automaton_that_lacks_anything_is_caught(dice, spot, in_spot):
+def test_an_automaton_that_lacks_anything_is_caught(ltl_dice, spot, in_spot):
     """Each edge, start or accepting state is taken out in turn, and Spot says whether a word is lost."""
     answers = []
     for _ in range(60):
-        formula = dice.formula(dice.randint(4, 9), past=dice.random() < 0.3)
+        formula = ltl_dice.formula(ltl_dice.randint(4, 9), past=ltl_dice.random() < 0.3)
         whole = translate_builtin(formula)
         lesser = [
             replace(whole, edges=tuple(e for e in whole.edges if e != edge)) for edge in whole.edges[:4]
