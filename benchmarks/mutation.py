@@ -3,8 +3,9 @@
     python benchmarks/mutation.py [--sample N] [--seed N] [--seconds S] [--only TEXT] [TESTS ...]
 
 The tests run once, to learn which lines each one reaches. Each edit is then made in memory, in a fork, and
-the tests that reach its line run, quickest first, until one fails or `--seconds` of them have passed. That
-takes a fraction of a second for most edits, where a tool that starts pytest afresh takes several.
+the tests that reach its line run until one fails or `--seconds` of them have passed: first those that have
+caught other edits to the file, then the file's own, then the quickest. That takes a fraction of a second
+for most edits, where a tool that starts pytest afresh takes several.
 """
 
 from __future__ import annotations
@@ -12,17 +13,20 @@ from __future__ import annotations
 import argparse
 import ast
 import copy
+import functools
 import gc
 import importlib
 import multiprocessing
 import os
 import random
+import re
 import resource
 import signal
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType
 from typing import Any, NamedTuple
@@ -170,7 +174,16 @@ def traces(items: list[pytest.Item]) -> list[Trace]:
             found.append(Trace(time.process_time() - start, index, set(lines)))
         lines.clear()
         calls.clear()
+    sys.settrace(None)
     return sorted(found)
+
+
+def forget() -> None:
+    """Empty the caches, whose answers would hide an edit. Parsers take long to build, so they stay."""
+    cached = type(functools.cache(len))
+    for thing in gc.get_objects():
+        if type(thing) is cached and re.match(r"ltlcert\.(?!language)", thing.__module__ or ""):
+            thing.cache_clear()
 
 
 class Campaign:
@@ -178,6 +191,7 @@ class Campaign:
 
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
+        self.kills = defaultdict[Path, Counter[int]](Counter)
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         options, paths = self.options, sorted(KERNEL.rglob("*.py"))
@@ -185,8 +199,9 @@ class Campaign:
             importlib.import_module(
                 ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
             )
+        self.items, self.traces = session.items, traces(session.items)
         self.functions = [thing for thing in gc.get_objects() if type(thing) is FunctionType]
-        self.items, self.traces = session.items, forked(lambda: traces(session.items))
+        forget()
         every = [
             m for path in paths for m in mutants(path) if any(text in str(m) for text in options.only or [""])
         ]
@@ -204,24 +219,35 @@ class Campaign:
 
     def fate(self, mutant: Mutant) -> str:
         line, name = (str(mutant.path), mutant.node.lineno), mutant.path.stem
+        kills = self.kills[mutant.path]
         reaching = [trace for trace in self.traces if line in trace.lines]
-        reaching.sort(key=lambda trace: name not in self.items[trace.index].path.stem)  # Its own tests first.
-        items, total = [], 0.0
+        reaching.sort(key=lambda trace: (-kills[trace.index], name not in self.items[trace.index].path.stem))
+        chosen, total = [], 0.0
         for trace in reaching:
-            if not items or total + trace.seconds <= self.options.seconds:
-                items.append(self.items[trace.index])
+            if not chosen or total + trace.seconds <= self.options.seconds:
+                chosen.append(trace.index)
                 total += trace.seconds
+        if not chosen:
+            return "not reached"
 
-        def work() -> bool:
+        def failures(indices: list[int], edited: bool) -> list[int]:
             try:
-                install(mutant, ast.parse(mutant.path.read_text(encoding="utf-8")), self.functions)
+                if edited:
+                    install(mutant, ast.parse(mutant.path.read_text(encoding="utf-8")), self.functions)
             except ValueError:  # The edit changed what a closure holds. No test has noticed it.
-                return True
+                return []
             resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
             signal.setitimer(signal.ITIMER_PROF, ENDLESS * total + 1)
-            return all(map(passes, items))
+            return list(islice((index for index in indices if not passes(self.items[index])), 1))
 
-        return "not reached" if not items else "survived" if forked(work) else "killed"
+        failed = forked(lambda: failures(chosen, True))
+        if not failed:
+            return "hung" if failed is None else "survived"
+        if not kills[failed[0]] and forked(lambda: failures(failed, False)) != []:  # It fails anyway.
+            self.traces = [trace for trace in self.traces if trace.index not in failed]
+            return self.fate(mutant)
+        kills.update(failed)
+        return "killed"
 
 
 def main() -> None:

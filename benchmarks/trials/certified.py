@@ -16,7 +16,7 @@ _SHAPES = [
     {"rule": "ranking", "template": "coupled"},
     {"rule": "attraction"},
     {"rule": "attraction", "k": 1},
-    {"rule": "closure", "template": "separable"},
+    {"rule": "closure"},
     {"rule": "closure", "template": "coupled"},
     {"method": "scenario"},
 ]

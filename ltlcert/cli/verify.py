@@ -71,4 +71,4 @@ def _statements(text: Span, model: "Model | None", timeout: float) -> Iterator[s
     from ltlcert.verification.statement import statement
     from ltlcert.verification.verify import accepted_proofs
 
-    return map(statement, accepted_proofs(text, model, timeout))
+    return (statement(proof, model is not None) for proof in accepted_proofs(text, model, timeout))

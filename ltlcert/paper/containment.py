@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from itertools import islice, product
 
-from ltlcert.kernel.arithmetic.interval import Box, hull, intersection, point_box
+from ltlcert.kernel.arithmetic.interval import Box, halves, hull, inside, intersection, point_box
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System, Undefined
+from ltlcert.kernel.clock import tick
 from ltlcert.kernel.rules.certificates import Setting
 from ltlcert.kernel.rules.discharge import check_invariant
 from ltlcert.kernel.rules.product import Start
@@ -14,7 +15,7 @@ from ltlcert.language.dyn.writer import number_text
 from ltlcert.paper.definition import Definition
 from ltlcert.search.certify.invariants import face_by_face
 
-_CORNERS = 1024
+_CORNERS, _MOST_BOXES = 1024, 1024
 
 
 def containment_gap(definition: Definition) -> str | None:
@@ -34,9 +35,22 @@ def _gap(system: System, X: Box) -> str | None:
     setting, starts = Setting(system, system.input_box, X), [Start(0, Region(X))]
     fence = face_by_face(setting, starts, ())
     if fence is None:
-        return "X could not be shown to be invariant"
+        return None if _holds_its_image(system, X) else "X could not be shown to be invariant"
     check_invariant(setting, starts, Region(X), fence)
     return None
+
+
+def _holds_its_image(system: System, X: Box) -> bool:
+    """Whether the checker's images of some boxes that cover X all lie in it. This serves for functions."""
+    boxes = [X]
+    for _ in range(_MOST_BOXES):
+        tick()
+        box = boxes.pop()
+        if not all(inside(image, X) for image in system.image(Region(box), system.input_box)):
+            boxes += halves(box, max(range(len(X)), key=lambda axis: box[axis].radius / X[axis].radius))
+        if not boxes:
+            return True
+    return False
 
 
 def _text(point: Box) -> str:

@@ -86,9 +86,7 @@ def define(kind: Kind, model: Model, subject: Any, box: Any = None) -> Definitio
     if not all(inside(region.box, X) for region in initial):
         raise InputError("the initial set is not shown to lie in the state set X", hint="give a larger box=")
     if kind is not Kind.LTL:
-        goal = tuple(
-            part for part, truth in Region(X).cases(_plain(as_condition(subject, model), model)) if truth
-        )
+        goal = tuple(part for part, truth in Region(X).cases(as_condition(subject, model)) if truth)
         if not goal:
             raise InputError("the set has no point in the state set X", hint="give a larger box=")
         starts = tuple(Arc(0, 0, region) for region in initial)

@@ -91,7 +91,8 @@ class Contents:
         """The letters of one turn of the proof's unbounded box, if it has one."""
         if not (self.proof and self.course.loop and self.course.loop.endless):
             return []
-        return self._replay.turn(self.course.loop, self.course.steps, self.proof.lead.bits)
+        loop = self.course.loop
+        return self._replay.turn(loop, loop.region.box, self.course.steps, self.proof.lead.bits)[loop.delay :]
 
     def snapshots(self, forms: Sequence[Polynomial] = ()) -> list[Snapshot]:
         """The enclosures, with bounds on the forms. They are followed again only for new forms."""

@@ -72,7 +72,7 @@ def time_panel(
             elif values.size:
                 key["sample runs"] = axes.plot(values, color=RUN, linewidth=0.6, alpha=0.7)[0]
                 if parts.bands:
-                    (key["run in the bands"],) = axes.plot(values[:, -1], color=INK, linewidth=1.4)
+                    (key["one of them"],) = axes.plot(values[:, -1], color=INK, linewidth=1.4)
             ends = _envelope(axes, envelope, index, key) if envelope else []
             _thresholds(axes, scene, marks.get(form, []), values, ends, key)
         for column, axes in zip(parts.inputs, free):
@@ -90,6 +90,8 @@ def time_panel(
             key |= _ending(axes, trace) if trace else {}
         add_key(part, key)
 
+    if parts.bands and not alone:
+        caption += " The bands show the values along the black run."
     if envelope:
         caption += f" {envelope.meaning}"
     if len(marks) > _MOST_CURVES:
@@ -127,7 +129,12 @@ def _gap(values: Array, marks: list[Threshold]) -> float:
 def _name(axes: Axes, name: str) -> None:
     tidy(axes)
     axes.locator_params("y", nbins=4)
-    axes.set_title(plain(name, 44), fontsize="medium", pad=3)
+    _title(axes, name)
+
+
+def _title(axes: Axes, name: str) -> None:
+    """At the left, as one in the middle reads as the label of the axis above."""
+    axes.set_title(plain(name, 44), fontsize="medium", fontweight="bold", loc="left", pad=2)
 
 
 def _envelope(axes: Axes, envelope: Envelope, index: int, key: dict[str, Artist]) -> list[float]:
@@ -157,7 +164,7 @@ def _band(axes: Axes, column: Column, rows: Sequence[Row]) -> None:
     assert column.finite is not None
     words, names = [column.word(row.values[column.variable]) for row in rows], column.finite.names
     _strips(axes, names, [[word == name for word in words] for name in names], [RUN] * len(names))
-    axes.set_title(plain(column.name, 44), fontsize="medium", pad=3)
+    _title(axes, column.name)
 
 
 def _strips(axes: Axes, names: Sequence[str], truths: list[list[bool]], colours: Sequence[str]) -> None:
@@ -182,6 +189,6 @@ def _ending(axes: Axes, trace: Trace) -> dict[str, Artist]:
         return {}
     if trace.period is None:
         line = axes.axvline(trace.loop_start, color=INK, linestyle="dotted")
-        return {"the product takes over": line}
+        return {"the product proves the rest": line}
     span = axes.axvspan(trace.loop_start - 0.5, trace.last_step + 0.5, color=INK, alpha=0.12, linewidth=0)
     return {"labels repeat for ever": span}

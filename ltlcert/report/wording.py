@@ -76,8 +76,9 @@ def _is_whole(column: Column, side: Interval) -> bool:
 
 
 def _side_text(column: Column, side: Interval, digits: int | None) -> str:
-    if column.finite and (words := column.words_in(side)):
-        return choice_text(column, words)
+    if column.finite:
+        words = column.words_in(side)
+        return choice_text(column, words) if words else f"{column.name} at none of its values"
     if not side.bounded:
         lo, hi = (number_text(end, digits) if isinstance(end, fmpq) else "" for end in side[:2])
         if lo:

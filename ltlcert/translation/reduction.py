@@ -13,6 +13,7 @@ from ltlcert.translation.graphs import to_automaton
 # Simulation is quadratic, and optional. Larger graphs, such as long deadlines give, go without.
 _SIMULATED_STATES = 128
 _SIMULATED_ARCS = 4_000
+_WAITING_WEIGHT = 3  # States more, for one that only counts a step: chains are the simulation's worst case.
 _SINK = -1
 
 
@@ -46,8 +47,9 @@ def _reduce(graph: Graph, by_state: bool) -> Graph:
         for passing_owes in (False, True):
             graph = settle_debts(graph, by_state, passing_owes)
             states, arcs = _cost(graph)
+            waiting = sum(len(row) == 1 and row[0].guard == ALWAYS for row in graph.rows)
             if (
-                states > _SIMULATED_STATES
+                states + _WAITING_WEIGHT * waiting > _SIMULATED_STATES
                 or arcs > _SIMULATED_ARCS
                 or not (above := direct_simulation(graph))
             ):

@@ -16,7 +16,7 @@ from ltlcert.kernel.claim.formula import Formula, propositions, quoted
 from ltlcert.kernel.claim.notation import Notation
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import printable
-from ltlcert.kernel.proof.data import Proof, Verdict
+from ltlcert.kernel.proof.data import Point, Proof, Verdict
 from ltlcert.kernel.rules.stage import Stage
 from ltlcert.language.claims import speaks_for_itself
 from ltlcert.language.dyn.writer import box_text, condition_text, model_text, number_text, variable_names
@@ -30,7 +30,8 @@ _QUANTIFIERS = {
 }
 
 
-def statement(proof: Proof) -> str:
+def statement(proof: Proof, of_a_model: bool = False) -> str:
+    """`of_a_model` says that the claim has been matched with a model, which vouches for its notation."""
     claim, wanted = proof.claim, proof.claim.requirement
     system = _bare(claim.system)
     states, names = system.states, variable_names(system)
@@ -45,9 +46,10 @@ def statement(proof: Proof) -> str:
         lines = [f"{head} {_renamed(wanted, shown)}"]
     lines += [f"  assuming that {text}" for text in assumptions(proof)] or ["  with no assumptions"]
     if proof.run is not None:
-        start = ", ".join(f"{x} = {number_text(value)}" for x, value in zip(states, proof.run.initial))
+        start = _start(states, proof.run.initial, claim.system.notation if of_a_model else Notation())
         lines.append(f"  namely one from {start}" + ", under the proof's inputs" * bool(claim.system.inputs))
-    lines.append("  of the system")
+    is_lowered = of_a_model and bool(system.nodes or claim.system.notation.finite)
+    lines.append("  of the system" + ", which is the model as the checker has it" * is_lowered)
     lines += [f"    {line}" for line in model_text(system, {}).splitlines()]
     lines += ["  where"] * bool(shown)
     lines += [
@@ -62,6 +64,12 @@ def assumptions(proof: Proof | None) -> list[str]:
     if proof is None or not isinstance(proof.tail, Stage) or not proof.tail.assumed:
         return []
     return [f"runs stay in {box_text(proof.tail.box, proof.claim.system.states)}"]
+
+
+def _start(states: Sequence[str], values: Point, notation: Notation) -> str:
+    words = {(f.variable, number): name for f in notation.finite for name, number in zip(f.names, f.numbers)}
+    pairs = (pair for pair in zip(states, values) if pair[0] not in notation.delayed)
+    return ", ".join(f"{x} = {words.get((x, value)) or number_text(value)}" for x, value in pairs)
 
 
 def _bare(system: System) -> System:
@@ -82,8 +90,8 @@ def _notes(system: System) -> Iterator[str]:
         is_input = finite.variable in (*system.inputs, *notation.delayed)
         pairs = [(name, number_text(number)) for name, number in zip(finite.names, finite.numbers)]
         if is_input or any(name != number for name, number in pairs):
-            words = (f"{name} {'from' if is_input else 'is'} {number}" for name, number in pairs)
-            texts.append(f"{finite.variable}: {', '.join(words)}")
+            words = (f"{name} is {number}{' and up' * is_input}" for name, number in pairs)
+            texts.append(f"{finite.variable}: {', '.join(words)}{', each until the next' * is_input}")
     for text in (*texts, *notation.remarks):
         yield "# " + text[:_LONGEST_NOTE] + "…" * (len(text) > _LONGEST_NOTE)
 

@@ -13,6 +13,7 @@ import pytest
 
 import ltlcert
 from ltlcert.cli import main
+from ltlcert.search.decide import decide
 
 MANUAL = (Path(__file__).parents[2] / "docs/commands.md").read_text(encoding="utf-8")
 HALVING = """\
@@ -23,7 +24,8 @@ label low = x <= 1
 spec settles = F G low
 spec starts = G low
 """
-# Under BLUNT, each spec has the verdict that it is named after. No box around the spiral of y and z maps into itself.
+# Under BLUNT, each spec has the verdict that it is named after.
+# No box around the spiral of y and z maps into itself.
 MIXED = """\
 state x in [0, 3]
 state y, z in [-2, 2]
@@ -49,8 +51,23 @@ class Done(NamedTuple):
         return json.loads(self.out, parse_constant=pytest.fail)
 
 
+@pytest.fixture(scope="module")
+def decide_once():
+    """Many tests put the same question, and one that stays unknown takes a second."""
+    outcomes = {}
+
+    def remembered(claim, options, progress):
+        key = (claim.system, *claim.labels.items(), claim.requirement, claim.spec, options)
+        if key not in outcomes:
+            outcomes[key] = decide(claim, options, progress)
+        return outcomes[key]
+
+    return remembered
+
+
 @pytest.fixture
-def check(tmp_path, monkeypatch, capsys):
+def check(tmp_path, monkeypatch, capsys, decide_once):
+    monkeypatch.setattr("ltlcert.search.batch.decide", decide_once)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("LTLCERT_DEBUG", raising=False)
 
@@ -148,7 +165,7 @@ def test_conditional_names_its_assumption(check):
 
 
 def test_unknown_says_what_blocked_it_and_what_to_try(check):
-    done = check("settles", *BLUNT)
+    done = check("unknown", *BLUNT, model=MIXED)
     assert re.search(r"blocked +state \d stays live on", done.out)
     assert re.search(r"try +leaving out --no-prune, --method", done.out)
 
@@ -220,7 +237,7 @@ def test_one_file_holds_the_proofs_of_all_decided_specs(check):
 
 def test_with_nothing_proved_an_old_file_stays(check):
     Path("proof.json").write_text("old")
-    done = check("settles", *BLUNT, "--proof", "proof.json")
+    done = check("unknown", *BLUNT, "--proof", "proof.json", model=MIXED)
     assert (done.code, Path("proof.json").read_text()) == (3, "old") and "not written" in done.err
 
 

@@ -30,9 +30,9 @@ def test_every_spec_is_explained_and_a_violation_is_no_failure(run):
 
 
 def test_search_options_are_obeyed(run):
-    result = run("F G low", "--method", "graph", "--no-prune")
+    result = run("F G low", "--method", "sos", "--no-prune")
     assert result.exit_code == 0
-    assert result.stdout.startswith("unknown: F G low\n")
+    assert "switched off" in result.stdout and "The certificate for" in result.stdout
 
 
 def test_it_takes_all_the_search_options_of_check():

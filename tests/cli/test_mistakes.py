@@ -1,8 +1,10 @@
 """Slips that a first-time user makes, and what they are told."""
 
 import pytest
+from typer.testing import CliRunner
 
 import ltlcert
+from ltlcert.cli.app import app
 
 TANK = "state h\ninit h == 0\nh' = h/2 + 1.1\nlabel mid = h in [1, 3]\nspec settles = F G mid\n"
 
@@ -45,3 +47,30 @@ def test_a_box_that_alone_implies_the_formula_is_not_offered_as_an_assumption():
     assert ltlcert.check(model, "G abs(x) <= 50", method="graph", prune=False).verdict == "unknown"
     ranged = ltlcert.loads(henon.replace("x, y", "x, y in [-2, 2]"))
     assert ltlcert.check(ranged, "G abs(x) <= 50", method="graph", prune=False).verdict == "conditional"
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("G X (Y(h) <= h)", "not a previous value"),
+        ("G (h - previous(h) <= 2)", "not a previous value"),
+        ("G ((h < 1) == (h < 2))", "write <->"),
+        ("G (h /= 5)", "did you mean '!='"),
+        ("G (|h| < 5)", "write abs"),
+    ],
+)
+def test_another_language_in_a_formula_is_named(formula, message):
+    with pytest.raises(ltlcert.InputError, match=message):
+        ltlcert.check(ltlcert.loads(TANK), formula)
+
+
+def test_y_applies_to_a_whole_comparison():
+    assert ltlcert.check(ltlcert.loads(TANK), "X G (Y (h' > h) & Y(h) < 3)").verdict == "holds"
+
+
+def test_verify_names_the_start_as_the_model_does(tmp_path):
+    model, proof = tmp_path / "m.dyn", tmp_path / "proof.json"
+    model.write_text("mode m in {idle, heat}\ninput job in {send, drop}\nm' = m")
+    ltlcert.check(ltlcert.load(model), "G (m == idle | job == send)").proof.save(proof)
+    output = CliRunner().invoke(app, ["verify", str(proof), "--model", str(model)]).output
+    assert "namely one from m = heat, under" in output

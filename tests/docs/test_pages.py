@@ -2,8 +2,6 @@
 
 import runpy
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
@@ -12,34 +10,48 @@ from nbclient import NotebookClient
 
 import ltlcert
 
-ROOT, RUNNER = Path(__file__).parents[2], Path(__file__).with_name("run_page.py")
+ROOT = Path(__file__).parents[2]
+run_page = runpy.run_path(str(Path(__file__).with_name("run_page.py")))["run_page"]
 
 
 @pytest.fixture
-def scratch(tmp_path):
+def scratch(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     return tmp_path
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/api.md", "docs/commands.md"])
-def test_page(page, scratch):
-    done = subprocess.run([sys.executable, RUNNER, ROOT / page], cwd=scratch, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-
-
 @pytest.mark.parametrize(
-    ("name", "kinds"), [("tour", {"image/svg+xml", "text/html", "text/latex"}), ("servo", {"text/html"})]
+    ("page", "printed"),
+    [
+        ("README.md", ""),
+        ("docs/tutorial.md", "Ranking."),
+        ("docs/api.md", "'c': True"),
+        ("docs/commands.md", ""),
+        ("docs/models.md", ""),
+        ("docs/paper.md", "X is not invariant"),
+    ],
 )
-def test_a_notebook_is_stored_without_outputs_and_draws_its_pictures(name, kinds, scratch, monkeypatch):
+def test_page(page, printed, scratch, capsys):
+    run_page(ROOT / page)
+    out, err = capsys.readouterr()
+    assert printed in out and err == ""
+
+
+def test_the_notebooks_are_stored_without_outputs_and_draw_their_pictures(scratch, monkeypatch):
+    """They share a kernel, to save its imports, but no names."""
     monkeypatch.setenv("IPYTHONDIR", str(scratch / "ipython"))
     monkeypatch.setenv("JUPYTER_DATA_DIR", str(scratch / "jupyter"))  # Not the user's own `python3` kernel.
-    notebook = nbformat.read(scratch / f"examples/{name}.ipynb", as_version=4)
-    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    tour, servo = (nbformat.read(scratch / f"examples/{name}.ipynb", 4).cells for name in ("tour", "servo"))
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in tour + servo)
 
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": scratch / "examples"}}).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert kinds <= {kind for o in outputs for kind in o.get("data", {})}
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    both = nbformat.v4.new_notebook()
+    both.cells = [*tour, nbformat.v4.new_code_cell("%reset -f"), *servo]
+    NotebookClient(both, timeout=300, resources={"metadata": {"path": scratch / "examples"}}).execute()
+    for cells, kinds in ((tour, {"image/svg+xml", "text/html", "text/latex"}), (servo, {"text/html"})):
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        assert kinds <= {kind for o in outputs for kind in o.get("data", {})}
+        assert [output.text for output in outputs if output.get("name") == "stderr"] == []
 
 
 @pytest.fixture
@@ -48,7 +60,7 @@ def run_text(tmp_path, monkeypatch):
 
     def run(text):
         (page := tmp_path / "page.md").write_text(text)
-        runpy.run_path(str(RUNNER))["run_page"](page)
+        run_page(page)
 
     return run
 
@@ -63,6 +75,8 @@ def run_text(tmp_path, monkeypatch):
         ("console", "$ echo one\none\n$ exit 3", SystemExit),
         ("console", "$ true  # exit 1", SystemExit),
         ("console", "echo one", SystemExit),
+        ("console", "$ ltlcert translate a\nwrong", SystemExit),
+        ("console", "$ ltlcert check missing.dyn\n...", SystemExit),
         ("bash", "true", SystemExit),
         ("python", "1 / 0", ZeroDivisionError),
         ("dyn", "state x", ltlcert.InputError),

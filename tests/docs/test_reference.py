@@ -50,9 +50,10 @@ def test_each_example_is_listed_and_loads():
     assert all(ltlcert.load(ROOT / "examples" / name).specs for name in listed)
 
 
-@pytest.mark.parametrize(
-    "name", ["README.md", "docs/tutorial.md", "docs/api.md", "docs/commands.md", "examples/README.md"]
-)
+PAGES = ("api", "commands", "formulas", "models", "paper", "tutorial")
+
+
+@pytest.mark.parametrize("name", ["README.md", "examples/README.md", *(f"docs/{name}.md" for name in PAGES)])
 def test_links_lead_somewhere(name):
     for target, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", page(name)):
         path = (ROOT / name).parent / target if target else ROOT / name

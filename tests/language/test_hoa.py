@@ -92,7 +92,6 @@ def test_automata_as_spot_writes_them(options, ltl_dice, spot):
         "co-Buchi",
         "Rabin 3",
         "Streett 3",
-        "Streett 9",
         "parity max odd 5",
         "generalized-Rabin 2 1 2",
         "random 5",
@@ -113,6 +112,17 @@ def test_any_acceptance_condition(condition, ltl_dice, spot, in_spot):
             )
         text = f"HOA: v1 States: 3 Start: 0 {AB} Acceptance: {sets} {code} --BODY-- {body} --END--\n"
         assert spot.are_equivalent(in_spot(read(text)), spot.scc_filter(spot.automaton(text))), text
+
+
+def test_many_streett_pairs(accepts):
+    """Spot takes minutes to compare these, so each pair is failed in turn on one loop."""
+    code = " & ".join(f"(Fin({2 * i}) | Inf({2 * i + 1}))" for i in range(9))
+    for missing in (None, *range(18)):
+        marks = " ".join(str(i) for i in range(18) if i != missing)
+        body = f"State: 0 [0] 0 {{{marks}}} [!0] 0"
+        automaton = read(f"HOA: v1 States: 1 Start: 0 {AB} Acceptance: 18 {code} --BODY-- {body} --END--")
+        assert accepts(automaton, [], [{"a"}, set()]) == (missing is None or missing % 2 == 0)
+        assert accepts(automaton, [{"a"}], [set()])
 
 
 def test_a_file_cut_off_anywhere_is_refused():

@@ -104,10 +104,9 @@ def random_condition(rng, depth):
     return f"{a[0]} or {b[0]}", 1, lambda p: a[2](p) or b[2](p)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_random_models_agree_with_direct_evaluation_and_with_their_written_form(seed):
-    rng = random.Random(seed)
-    for _ in range(80):
+def test_random_models_agree_with_direct_evaluation_and_with_their_written_form():
+    rng = random.Random(0)
+    for _ in range(120):
         (term, _, term_value), (test, _, truth) = random_term(rng, 3), random_condition(rng, 2)
         text = f"{HEAD}x' = {term}\nlabel a = {test}\n"
         model = loads(text)

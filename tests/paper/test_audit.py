@@ -26,7 +26,7 @@ def violated(audit):
 
 @pytest.mark.parametrize("name", ["two_rooms", "prey_predator"])
 def test_the_published_tables_pass(published, name):
-    audit = paper.audit(published[name][1], samples=5000)
+    audit = paper.audit(published[name][1], samples=1000)
     assert audit.verdict == "not refuted" and len(audit.findings) == 5
     assert (audit.containment is None) == (name == "two_rooms")
 

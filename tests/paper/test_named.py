@@ -9,6 +9,8 @@ from ltlcert.kernel.errors import InputError
 from ltlcert.language.dyn.reader import loads
 from ltlcert.language.python.sets import Box
 from ltlcert.paper import synthesis
+from ltlcert.paper.containment import containment_gap
+from ltlcert.paper.definition import Kind, define
 from ltlcert.search.certify.solvers.outcome import Status
 
 METHODS = [("sos", "accepted"), ("scenario", "accepted"), ("literal", "candidate")]
@@ -160,3 +162,9 @@ def test_a_model_with_a_function(method):
 def test_what_can_not_be_done_with_functions_is_said(ask, words):
     with pytest.raises(InputError, match=words):
         ask()
+
+
+def test_a_state_set_that_a_function_leaves_between_its_corners_is_not_called_invariant():
+    bump = "state x in [-1, 1]\ninit x == 0\nx' = {}*cos(3*x - 1)"
+    assert containment_gap(define(Kind.BARRIER, loads(bump.format(1.001)), "x > 0")) is not None
+    assert containment_gap(define(Kind.BARRIER, loads(bump.format(0.999)), "x > 0")) is None

@@ -10,7 +10,6 @@ from ltlcert.kernel.rules.product import Product, Start
 from ltlcert.report.contents import Contents, Fate
 from ltlcert.report.diagrams import automaton_svg, product_diagram
 from ltlcert.report.drawing import Arrow, Vertex, graph_svg
-from ltlcert.report.page import report_html
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -69,11 +68,6 @@ def test_a_dense_product_is_grouped_with_counts_that_add_up(outcome_of):
     lines = texts(product_diagram(Contents(outcome)).svg)
     kept = sum(int(line.split()[-2]) for line in lines if line.endswith(" kept"))
     assert kept + lines.count("any cell") == outcome.findings.live
-
-
-def test_a_proof_without_a_product_has_no_diagram_of_one(outcome_of):
-    assert "The pruned product" not in report_html([outcome_of("loop")], "m")
-    assert "The pruned product" in report_html([outcome_of("pruned")], "m")
 
 
 @pytest.mark.parametrize("kind", ["pruned", "drift", "certificates", "lead-in and stage", "tail"])

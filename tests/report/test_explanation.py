@@ -5,8 +5,10 @@ import pytest
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.proof.data import Invariant
 from ltlcert.kernel.rules.shape import Component, Rule, Shape, Template
+from ltlcert.report.canvas import sheet_of
+from ltlcert.report.contents import Contents
 from ltlcert.report.explain import explanation
-from ltlcert.report.page import outcome_fragment
+from ltlcert.report.plots import panels_of
 
 
 def flat(outcome):
@@ -59,6 +61,13 @@ def test_the_model_is_shown_as_it_was_written(outcome_of):
     assert not any(line.startswith("spec") for line in lines)
 
 
+def drawn(outcome, title):
+    """The caption of a plot, once it has been drawn."""
+    (panel,) = (panel for panel in panels_of(Contents(outcome)) if panel.title == title)
+    assert sheet_of([panel]).axes
+    return panel.caption
+
+
 def with_stage(outcome, **changes):
     """Reports describe a proof and don't check it, so rare shapes need no solver here."""
     return replace(outcome, proof=replace(outcome.proof, tail=replace(outcome.stage, **changes)))
@@ -78,7 +87,7 @@ def test_a_coupled_closure_certificate_has_its_own_rule_and_picture(outcome_of):
     text = flat(outcome)
     assert f"T_2^{r} = x1 - y.x2" in text
     assert "0.5·T_2" in text and "at least 3 steps later" in text
-    assert "y is the centre of Y" in outcome_fragment(outcome)
+    assert "y is the centre of Y" in drawn(outcome, f"The certificate for state {r}")
 
 
 def test_an_invariant_is_stated_and_drawn(outcome_of):
@@ -86,4 +95,4 @@ def test_an_invariant_is_stated_and_drawn(outcome_of):
     barrier = Polynomial.variable(0) + Polynomial.variable(1) - 23
     outcome = with_stage(outcome, invariants=(Invariant(barrier, barrier.terms[(0,)], True, ()),))
     assert "B = x1 + x2 - 23" in flat(outcome)
-    assert "Runs stay where B ≤ 0, which keeps them" in outcome_fragment(outcome)
+    assert "Runs stay where B ≤ 0, which keeps them" in drawn(outcome, "An invariant")

@@ -91,7 +91,7 @@ def test_an_ignored_state_has_no_envelope(outcome_of):
 
 def test_modes_and_finite_inputs_are_named_bands(outcome_of):
     plots = overview_figure(outcome_of("modes violated")).subfigs[0].axes
-    bands = {axes.get_title(): [tick.get_text() for tick in axes.get_yticklabels()] for axes in plots}
+    bands = {axes.get_title("left"): [tick.get_text() for tick in axes.get_yticklabels()] for axes in plots}
     assert (bands["m"], bands["door"]) == (["idle", "heat"], ["shut", "open"])
 
 

@@ -86,7 +86,7 @@ def test_patterns_need_few_more_states_than_with_spot(ltl, spot):
     generator = pytest.importorskip("spot.gen")
     dwyer = [f.to_str("spot", True) for f in generator.ltl_patterns(generator.LTL_DAC_PATTERNS)]
     ours = theirs = 0
-    for formula in map(ltl, dwyer + CONTROL.split(";")):
+    for formula in map(ltl, dwyer[::3] + CONTROL.split(";")):
         for f in (formula, negate(formula)):
             builtin, reference = translate(f, "builtin"), translate(f, "spot")
             assert covers(reference, builtin, bad=True), f

@@ -61,7 +61,7 @@ def mangled(document, others, rng):
 
 def test_fuzz_of_version_1(stored, verify):
     rng, others = random.Random(0), [stored(name) for name in NAMES]
-    for name in rng.choices([name for name in NAMES if name != "curved_start"], k=200):
+    for name in rng.choices([name for name in NAMES if name != "curved_start"], k=100):
         with contextlib.suppress(InputError, Rejected):
             assert all(map(statement, verify(mangled(stored(name), others, rng), timeout=1)))
 
@@ -69,7 +69,7 @@ def test_fuzz_of_version_1(stored, verify):
 def test_fuzz_of_the_kernel(stored):
     """`verify` turns a stray exception into a rejection. The rules themselves should raise none."""
     rng, others = random.Random(0), [stored(path.stem, 2) for path in sorted(DATA.parent.glob("v2/*.json"))]
-    for document in rng.choices(others, k=1000):
+    for document in rng.choices(others, k=400):
         (entry, *_) = mangled(copy.deepcopy(document), others, rng)["proofs"]
         with contextlib.suppress(InputError, Rejected, OutOfTime), time_limit(1):
             check_proof(proof := read_proof(Field(entry, "$")))

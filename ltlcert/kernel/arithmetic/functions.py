@@ -166,6 +166,8 @@ def _tangent_turns(s: fmpq, over: Interval) -> list[arb]:
 
 
 def _between_poles(over: Interval) -> bool:
+    if 2 * max(-over.lo, over.hi) <= 3:  # π/2 is above 3/2.
+        return True
     cosine = Function("cos").image(over)
     return cosine is not None and (cosine.lo > 0 or cosine.hi < 0)
 

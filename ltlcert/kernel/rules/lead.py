@@ -52,6 +52,11 @@ class Loop:
     generators: int = 0
     endless: tuple[Face, ...] = ()
     """The faces of the box that are moved out to infinity, for runs that diverge."""
+    into: int | None = None
+    """With this it is an *approach*: after `period` steps, runs are in the box of that earlier loop instead.
+
+    Many parts can share one, and need not each be followed all the way.
+    """
 
     @cached_property
     def region(self) -> Region:
@@ -103,7 +108,9 @@ def check_lead(system: System, lead: Lead) -> None:
         require(leg.loop is None or 0 <= leg.loop < len(lead.loops), "a leg enters a loop that is not there")
         reads = leg.cut.form.variables if leg.cut else ()
         require(all(0 <= v < system.dimension for v in reads), "a cut reads more than the states")
-    for loop in lead.loops:
+    for index, loop in enumerate(lead.loops):
+        approaches = loop.into is None or (0 <= loop.into < index and not loop.delay)
+        require(approaches, "an approach has a delay, or does not lead into an earlier loop")
         require(len(loop.box) == system.dimension, "a loop's box has not one side for each state")
         require(not (loop.endless and loop.generators), "a loop has both generators and an infinite side")
         require(0 < loop.period <= limits.STEPS, "the loop's period is not positive, or is too long")

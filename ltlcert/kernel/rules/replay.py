@@ -19,6 +19,9 @@ from ltlcert.kernel.rules.lead import Lead, Leg, Loop, Run
 from ltlcert.kernel.rules.letters import ANY_LETTER, letter_of, letters_of
 from ltlcert.kernel.rules.product import Start
 
+Word = tuple[list[Cube], list[Cube]]
+"""A prefix and a loop of partly known letters."""
+
 
 @dataclass(frozen=True)
 class Runs:
@@ -28,7 +31,10 @@ class Runs:
     labels: Sequence[Condition]
     initial: Sequence[Region]
     run: Run | None
-    _cycles: dict[tuple[Loop, int, int], list[Cube]] = field(default_factory=dict, init=False, compare=False)
+    turns: dict[tuple[Loop, Box, int, int], list[Cube]] = field(
+        default_factory=dict, init=False, compare=False
+    )
+    """What `turn` has returned, by its arguments."""
 
     def inputs(self, step: int) -> Box:
         return self.system.input_box if self.run is None else point_box(self.run.input_at(step))
@@ -52,46 +58,50 @@ class Runs:
                 raise Rejected("a set that is followed is empty")
             enclosure = image
 
-    def cycle(self, loop: Loop, enclosure: Enclosure, step: int, bits: int) -> list[Cube]:
-        """The letters that the runs in the enclosure at `step` repeat for ever, after the loop's delay."""
+    def word(self, loops: Sequence[Loop], index: int, entry: Enclosure, step: int) -> Word:
+        """The letters of the runs that are in `entry` at `step`, read off the loop and those it leads into."""
+        loop, prefix = loops[index], list[Cube]()
         require(
-            inside(enclosure.region.box, loop.region.box),
-            "the loop's box does not hold the end of the lead-in",
+            inside(entry.region.box, loop.region.box), "the loop's box does not hold the end of the lead-in"
         )
         self.require_lasting(step)
-        key = loop, step if self.run else 0, bits
-        if key not in self._cycles:
-            self._cycles[key] = self.turn(*key)
-        return self._cycles[key]
+        while True:
+            target = loop if loop.into is None else loops[loop.into]
+            key = loop, target.region.box, step if self.run else 0, entry.bits
+            if key not in self.turns:
+                self.turns[key] = self.turn(*key)
+            if loop.into is None:
+                return prefix + self.turns[key][: loop.delay], self.turns[key][loop.delay :]
+            loop, prefix = target, prefix + self.turns[key]
 
-    def lasso(self, lead: Lead) -> tuple[list[Cube], list[Cube]]:
-        """The word of the one run, as a prefix and a loop of partly known letters."""
+    def lasso(self, lead: Lead) -> Word:
+        """The word of the one run."""
         require(len(lead.legs) == 1 and lead.legs[0].cut is None, "a violating run has not just one leg")
         (leg,), (root,) = lead.legs, self.roots(lead)
-        loop = None if leg.loop is None else lead.loops[leg.loop]
         tube = self.tube(root, 0)
         prefix = [letter for _, letter in islice(tube, leg.steps)]
-        if loop is None:
+        if leg.loop is None:
             return prefix, [ANY_LETTER]
-        entry, letter = next(tube)
-        if loop.delay:
-            prefix += [letter, *(letter for _, letter in islice(tube, loop.delay - 1))]
-        return prefix, self.cycle(loop, entry, leg.steps, lead.bits)
+        (entry, letter), delay = next(tube), lead.loops[leg.loop].delay
+        if delay:
+            prefix += [letter, *(letter for _, letter in islice(tube, delay - 1))]
+        before, cycle = self.word(lead.loops, leg.loop, entry, leg.steps)
+        return prefix + before[delay:], cycle
 
     def require_lasting(self, step: int) -> None:
         require(self.run is None or step >= len(self.run.prefix), "the tail begins before the inputs repeat")
 
-    def turn(self, loop: Loop, step: int, bits: int) -> list[Cube]:
-        """The letters of one period, once the loop is shown to return when entered at `step`."""
+    def turn(self, loop: Loop, target: Box, step: int, bits: int) -> list[Cube]:
+        """The letters of the delay and one period from `step`, if a period takes the box into `target`."""
         repeats = self.run is None or loop.period % len(self.run.loop) == 0
         require(repeats, "the loop's period is not a multiple of the inputs'")
         tube = self.tube(Enclosure(loop.region, loop.generators, bits), step)
         letters: list[Cube] = []
         for enclosure, letter in islice(tube, loop.period + max(1, loop.delay)):
-            returns = len(letters) != loop.period or inside(enclosure.region.box, loop.region.box)
+            returns = len(letters) != loop.period or inside(enclosure.region.box, target)
             require(returns, "the loop's set does not return into itself")
             letters.append(letter)
-        return letters[loop.delay : loop.delay + loop.period]
+        return letters[: loop.delay + loop.period]
 
 
 class Part(NamedTuple):
@@ -127,14 +137,17 @@ class Replay(Runs):
         moves = product(states, letters_of(seen, self.labels))
         return frozenset(q for state, letter in moves for q in self.automaton.possible(state, letter))
 
-    def settles(self, states: frozenset[int], loop: Sequence[Cube]) -> bool:
-        """True only if, from these states, the automaton accepts no word that repeats these letters."""
-        return not accepts_lasso(replace(self.automaton, initial=tuple(sorted(states))), [], loop, False)
+    def settles(self, states: frozenset[int], loop: Sequence[Cube], prefix: Sequence[Cube] = ()) -> bool:
+        """True only if, from these states, the automaton accepts no word that ends by repeating `loop`."""
+        return not accepts_lasso(replace(self.automaton, initial=tuple(sorted(states))), prefix, loop, False)
 
-    def ends_in(self, part: Part, loop: Loop) -> bool:
-        cycle = self.cycle(loop, part.enclosure, part.step, part.enclosure.bits)
-        later = self.advance(part, loop.delay)
-        return later is None or self.settles(later.states, cycle)
+    def ends_in(self, part: Part, loops: Sequence[Loop], index: int) -> bool:
+        """By the loop's letters, or else by the part's own for the length of the delay."""
+        (prefix, cycle), delay = self.word(loops, index, part.enclosure, part.step), loops[index].delay
+        if self.settles(part.states, cycle, prefix):
+            return True
+        later = self.advance(part, delay)
+        return later is None or self.settles(later.states, cycle, prefix[delay:])
 
     def starts(self, lead: Lead) -> list[Start]:
         """Follow the lead, and return what it leaves open."""
@@ -147,9 +160,8 @@ class Replay(Runs):
             if leg.cut is not None:
                 waiting += cut(part, leg.cut)[::-1]
             elif leg.loop is not None:
-                require(
-                    self.ends_in(part, lead.loops[leg.loop]), "the enclosures' letters allow a bad behaviour"
-                )
+                ends = self.ends_in(part, lead.loops, leg.loop)
+                require(ends, "the enclosures' letters allow a bad behaviour")
             else:
                 self.require_lasting(part.step)
                 left += [Start(state, part.enclosure.region) for state in sorted(part.states)]

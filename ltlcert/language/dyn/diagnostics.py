@@ -251,6 +251,8 @@ def _foreign_notation(stop: _Stop) -> InputError | None:
         return stop.error("'|' means 'or', and needs a condition before it", "write abs(x) for |x|")
     if stop[-1].text == "/" and stop[0].kind == "SCALE":
         return stop.error(f"'/{stop[0].text}' is not an operator", _STRAY_SIGNS["%"], -1, 0)
+    if stop[0].text == "." and stop[-1].kind == "NAME" and function_named(stop[1].text):
+        return stop.error("a function takes no module's name", f"write {stop.typed(1)}(...)", -1, 0)
     if stop[-1].text == "<" and stop[0].text == ">":
         return stop.error("'<>' is not a comparison", "write !=", -1, 0)
     return None

@@ -1,6 +1,6 @@
 """Finding where a bare comparison, such as `(x + y)*2 <= 3`, ends. Its meaning is the model's affair."""
 
-from ltlcert.kernel.claim.formula import PAST, PREFIX
+from ltlcert.kernel.claim.formula import PAST, PREFIX, Op
 from ltlcert.kernel.errors import InputError, Span
 from ltlcert.language.ltl.ambiguity import refuse_two_readings
 from ltlcert.language.ltl.lowering import is_next, lone_name_end
@@ -30,6 +30,7 @@ class Comparisons:
             related |= self._pieces[joint].text.lower() in RELATIONS
             joints.append(joint)
             operands.append(joint + 1)
+            self._refuse_previous_value(joint + 1)
             end = self._operand_end(joint + 1)
             if related:
                 self._check_joint(self._pieces[joint], operands[-2], operands[-1], complete=end is not None)
@@ -38,8 +39,25 @@ class Comparisons:
             return None
         if is_next(self._pieces, start) and self._next_is_the_operator(start, end):
             return None
+        if start and any(self._varies(index) for index in range(joints[0], end)):
+            self._refuse_previous_value(start - 1)
         refuse_two_readings(self._span, self._pieces, start, end, joints)
         return end
+
+    def _varies(self, index: int) -> bool:
+        return self._pieces[index].kind is Kind.WORD and self._names.varies(self._pieces[index].text)
+
+    def _refuse_previous_value(self, index: int) -> None:
+        """The writer of `Y(x) <= y` means the previous x alone, but Y would take the whole comparison."""
+        word = self._pieces[index]
+        if operator(word.text) is not Op.PREVIOUS or self._pieces[index + 1].text != "(":
+            return
+        if (close := lone_name_end(self._pieces, index + 1)) is not None and not self._is_label(index + 2):
+            place = self._span.part(word.start, self._pieces[close].end)
+            cause = (
+                f"{plain(place.content)} is not a previous value: {word.text} applies to a whole comparison"
+            )
+            raise InputError(cause, place, "compare two steps with a prime, as in Y (x' - x <= 1)")
 
     def _is_prefix_operator(self, index: int) -> bool:
         """Whether this is the F of `F -x < 1`, and not that of `F - x < 1` with a state named F."""
@@ -75,8 +93,7 @@ class Comparisons:
         If all else is constant, the two readings agree, and the operator needs no primed state.
         """
         word, close = self._pieces[start], self._partner[start + 1]
-        rest = self._pieces[close + 1 : end]
-        if not any(piece.kind is Kind.WORD and self._names.varies(piece.text) for piece in rest):
+        if not any(map(self._varies, range(close + 1, end))):
             return True
         lone = lone_name_end(self._pieces, start + 1) is not None
         if lone and self._names.is_state(self._pieces[start + 2].text):
@@ -141,6 +158,13 @@ class Comparisons:
         if label and not of_a_mode:
             hint = f"write {label} or !{label}; conditions are joined by &, |, -> and <->"
             raise InputError(f"'{label}' is a label, not a number", place, hint)
+        if (
+            joint.text in ("==", "=", "!=")
+            and self._pieces[left].text == "("
+            and self._starts_a_condition(left)
+        ):
+            meant = "xor" if joint.text == "!=" else "<->"
+            raise InputError(f"'{joint.text}' compares numbers, not conditions", place, f"write {meant}")
         if joint.text == "=" and self._pieces[right].text == "<":
             raise InputError("'=<' is not a comparison", place, "did you mean '<='?")
         if not complete:

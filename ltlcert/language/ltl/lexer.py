@@ -160,6 +160,10 @@ class Lexer:
             return self._word_error(text, place)
         if kind is Kind.NUMBER or text in ("+", "-"):
             return InputError("this is a number, not a condition", place, "compare it, or write ! for 'not'")
+        if text == "|" and before in (None, "("):
+            return InputError(
+                "'|' means 'or', and needs a condition before it", place, "write abs(x) for |x|"
+            )
         if text == "[":
             return InputError(
                 "only X, F, G, U, R, Y, O and H take bounds", place, "group with round brackets"
@@ -176,6 +180,9 @@ class Lexer:
         if after.text in ("<>", "=>") and word in self._names.values:
             meant = "!=" if after.text == "<>" else ">="
             return InputError(f"'{after.text}' is not a comparison", after_place, f"did you mean '{meant}'?")
+        if (typed := self._span.content[after.start : after.start + 2]) in ("/=", "~="):
+            place = self._span.part(after.start, after.start + 2)
+            return InputError(f"'{typed}' is not a comparison", place, "did you mean '!='?")
         if after.text == "(" and word.lower() in _COMMON_FUNCTIONS:
             return InputError(f"{word}(...) is a number, not a condition", place, "compare it with something")
         stray = (

@@ -39,7 +39,8 @@ def as_condition(thing: LabelLike, model_or_names: Model | Iterable[Any]) -> Con
     script.state(f"label {name} = ", "condition", thing, lambda: condition_source(thing, script))
     condition = script.read(model.name, model_of).labels[name]
     if any(v >= len(model.states) for v in variables_in(condition)):
-        raise InputError("this set must be given by polynomials in the states")
+        cause = "this set must be given by polynomials in the states, and it reads a function or an input"
+        raise InputError(cause, hint="ltlcert.check takes any label")
     return condition
 
 

@@ -46,9 +46,8 @@ def from_function(
     sizes = _sizes(step, len(script.states), len(script.inputs))
     updates = [number(entry) for entry in traced(step, "the step", sizes)]
     if len(updates) != len(script.states):
-        raise InputError(
-            f"the step returns {len(updates)} numbers, but there are {len(script.states)} states"
-        )
+        cause = f"the step must return a number for each state: {len(script.states)}, not {len(updates)}"
+        raise InputError(cause)
     for name, text in zip(script.states, written(updates, script)):
         script.state(f"{name}' = ", f"update of {name}", step, text.__str__)
     model = finished(script, init, labels)
@@ -79,7 +78,8 @@ def _sizes(step: Callable[..., Any], states: int, inputs: int) -> list[int]:
     if accepts(step, len(sizes)):
         return sizes
     if not inputs and accepts(step, 2):
-        raise InputError("the step takes x and w, so give inputs", hint="write inputs=[(lo, hi), ...]")
+        hint = "write inputs=[(lo, hi), ...]; if both arguments are states, take them as one array x"
+        raise InputError("the step takes x and w, so give inputs", hint=hint)
     call = "step(x, w), as there are inputs" if inputs else "step(x)"
     raise InputError(f"the step can't be called as {call}", hint="functools.partial fixes other arguments")
 

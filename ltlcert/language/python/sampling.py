@@ -54,7 +54,7 @@ def _matrices(system: Any) -> list[Any]:
         else:
             realised = system.to_ss()
             found = realised.A, realised.B, realised.C, realised.D
-    except ValueError as error:
+    except (ValueError, TypeError) as error:
         raise InputError(f"the transfer function has no state-space form: {error}") from None
     if any(np.iscomplexobj(matrix) or not np.isfinite(matrix).all() for matrix in found):
         raise InputError("the system's matrices must be real and finite")

@@ -171,6 +171,8 @@ def condition_source(thing: LabelLike, script: Script, name: str = "<condition>"
     hint = (
         "give a Box, Ball or Polytope, a function of the state, a sympy relation, or a text such as 'x <= 1'"
     )
+    if isinstance(thing, Mapping | list | tuple):
+        hint = "write Box(x=(lo, hi), ...) by names, or Box(lower, upper) by corners"
     raise InputError(f"a value of the type {type(thing).__name__} is not a set of states", hint=hint)
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from functools import cache
+from itertools import chain, cycle, islice
 from typing import NamedTuple
 
 from ltlcert.kernel.arithmetic.bounds import bound
@@ -48,10 +49,20 @@ def summary(lead: Lead) -> Summary:
         if leg.cut is not None:
             begun += [step, step]
         else:
-            loop = None if leg.loop is None else lead.loops[leg.loop]
+            approaches, loop = _route(lead, leg)
+            step += sum(approach.period for approach in approaches)
             ends.append((loop is not None, step + (loop.delay if loop else 0), loop))
     _, _, loop = max(ends, key=lambda end: end[:2], default=(False, 0, None))
     return Summary(len(ends), max((end[1] for end in ends), default=0), loop)
+
+
+def _route(lead: Lead, leg: Leg) -> tuple[list[Loop], Loop | None]:
+    """The approaches that the leg leads through, and the loop at their end."""
+    route, index = [], leg.loop
+    while index is not None:
+        route.append(lead.loops[index])
+        index = route[-1].into
+    return route[:-1], route[-1] if route else None
 
 
 def envelope(replay: Replay, lead: Lead, forms: Sequence[Polynomial] = (), most: int = 300) -> list[Snapshot]:
@@ -70,13 +81,19 @@ def envelope(replay: Replay, lead: Lead, forms: Sequence[Polynomial] = (), most:
 
 
 def _parts(replay: Replay, lead: Lead, last: int) -> Iterator[Part]:
-    legs, waiting = iter(lead.legs), replay.begin(lead)[::-1]
-    turns: dict[Loop, list[Enclosure]] = {}
+    @cache
+    def tube(loop: Loop, step: int) -> list[Enclosure]:
+        sets = replay.tube(Enclosure(loop.region, loop.generators, lead.bits), step)
+        return [enclosure for enclosure, _ in islice(sets, loop.delay + loop.period)]
+
+    legs, waiting, followed = iter(lead.legs), replay.begin(lead)[::-1], set()
     while waiting:
         leg, part = next(legs, Leg()), waiting.pop()
-        loop = None if leg.loop is None else lead.loops[leg.loop]
+        approaches, loop = _route(lead, leg)
+        own_delay = loop.delay if loop and not approaches and (loop.endless or loop not in followed) else 0
+        followed.add(loop)
         current: Part | None = part
-        for step in range(leg.steps + (loop.delay if loop else 0)):
+        for step in range(leg.steps + own_delay):
             if current is not None:
                 yield current
                 ends = replay.run is not None and not loop and step == leg.steps - 1
@@ -86,13 +103,11 @@ def _parts(replay: Replay, lead: Lead, last: int) -> Iterator[Part]:
         if leg.cut is not None:
             waiting += cut(current, leg.cut)[::-1]
         elif loop and not loop.endless:
-            if loop not in turns:
-                tube = replay.tube(Enclosure(loop.region, loop.generators, lead.bits), leg.steps)
-                turns[loop] = [
-                    enclosure for enclosure, _ in islice(tube, loop.delay, loop.delay + loop.period)
-                ]
-            for age, step in enumerate(range(current.step, last + 1)):
-                yield Part(step, current.states, turns[loop][age % loop.period])
+            entry = leg.steps if replay.run else 0
+            before = [enclosure for approach in approaches for enclosure in tube(approach, entry)]
+            turn = tube(loop, entry)
+            sets = chain(before, turn[own_delay : loop.delay], cycle(turn[loop.delay :]))
+            yield from (Part(t, current.states, own) for t, own in zip(range(current.step, last + 1), sets))
         else:
             yield current
 

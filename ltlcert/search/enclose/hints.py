@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
@@ -32,6 +32,8 @@ class Hints:
     """If runs may diverge: each state's usual size."""
     time_constant: int = 0
     """The steps in which nearby runs come e times nearer, once they have settled."""
+    spread: Callable[[int], Box | None] = lambda _: None
+    """Where the runs are at about that step."""
 
     def is_blurred(self, enclosure: Enclosure) -> bool:
         sides = zip(enclosure.region.box, self.widths)

@@ -61,7 +61,7 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
     """A box whose zonotopes shrink back into it. A rotating set does so only after many steps."""
     start, period = part.enclosure, hints.period
     longest = period * -(-max(_LEAST_TURN, part.step, _TURN * hints.time_constant) // period)
-    box = _widened(start.region.box, hull([start.region.box, hints.limit or start.region.box]), replay)
+    box = widened(start.region.box, hull([start.region.box, hints.limit or start.region.box]), replay)
     excess = float("inf")
     for _ in range(_TRIES):
         letters: list[Cube] = []
@@ -83,7 +83,9 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
                     delay = steps - returns
                     due = delay < _SHORT or delay % (1 << (delay.bit_length() - 3)) == 0  # Four per octave.
                     if due and replay.settles(part.states, letters[delay:steps]):
-                        return Loop(box, returns, delay, start.generators)
+                        loop = Loop(box, returns, delay, start.generators)
+                        replay.turns[loop, box, part.step if replay.run else 0, start.bits] = letters[:steps]
+                        return loop
                     if delay > _DELAYS * longest:
                         return None
         except (Undefined, LimitError):
@@ -91,11 +93,11 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
         before, excess = excess, max(float(a.radius) / (float(b.radius) + 1e-300) for a, b in zip(end, box))
         if excess > max(1.0, 0.8 * before):
             return None
-        box = _widened(box, hull([box, end]), replay, only_moved=True)
+        box = widened(box, hull([box, end]), replay, only_moved=True)
     return None
 
 
-def _widened(box: Box, wanted: Box, replay: Replay, only_moved: bool = False) -> Box:
+def widened(box: Box, wanted: Box, replay: Replay, only_moved: bool = False) -> Box:
     """`wanted` with some room, and with short ends. A parameter or a mode keeps its side of `box`."""
     system, sides = replay.system, []
     fixed = fixed_states(system)

@@ -19,6 +19,7 @@ from ltlcert.kernel.rules.enclosure import Step
 from ltlcert.kernel.rules.lead import Lead, Leg, Loop
 from ltlcert.kernel.rules.letters import letter_of
 from ltlcert.kernel.rules.replay import Part, Replay, cut
+from ltlcert.search.enclose.approaches import Approaches
 from ltlcert.search.enclose.axes import best_axis, through_middle
 from ltlcert.search.enclose.hints import Costs, Hints, fixed_states
 from ltlcert.search.enclose.loops import long_loop, short_loop
@@ -26,6 +27,10 @@ from ltlcert.search.enclose.loops import long_loop, short_loop
 Legs = Generator[float, None, list[Leg] | None]
 
 _MOST_FORKS = 100  # Cuts at switches, along one run.
+_MANY_PARTS = 3  # Halvings or cuts of one part, from which on approaches are likely to repay their cost.
+_AFFORDABLE = 60.0  # Estimated seconds for all parts. They get cheaper as they share loops.
+_STALL = 0.5  # Of the work so far. A part that takes this long may never finish.
+_HOPEFUL_PRICE = 0.15
 
 
 @dataclass
@@ -44,27 +49,45 @@ class Planner:
     """The furthest step of the last part."""
     _loops: list[Loop] = field(default_factory=list)
     _closing_step: int = 0
+    _halvings: int = 0
+    _finished: float = 0.0
+    """The share of the initial set that is done."""
+    _stalled: float = 0.0
+    """The work since that last grew."""
     _axes: dict[int, int] = field(default_factory=dict)
     """The side that is halved at each depth."""
 
     def __post_init__(self) -> None:
         self._costs = Costs(self.replay.system)
+        self._approaches = Approaches(self.replay, self.hints, self._costs, self._loops)
 
     def plan(self) -> Generator[float, None, Lead | None]:
+        """While parts are being finished at a pace that will do, the work counts for less than it costs."""
+        planning, spent = self._planning(), 0.0
+        while True:
+            try:
+                cost = next(planning)
+            except StopIteration as end:
+                return end.value
+            spent, self._stalled = spent + cost, self._stalled + cost
+            hopeful = spent < _AFFORDABLE * self._finished and self._stalled < _STALL * spent
+            yield cost * _HOPEFUL_PRICE if hopeful else cost
+
+    def _planning(self) -> Generator[float, None, Lead | None]:
         legs: list[Leg] = []
         for root in self.replay.begin(self.settings):
             own = yield from self._halving(root, 0)
             if own is None:
                 return None
             legs += own
-        used = sorted({leg.loop for leg in legs if leg.loop is not None})
-        legs = [leg if leg.loop is None else replace(leg, loop=used.index(leg.loop)) for leg in legs]
-        return replace(self.settings, legs=tuple(legs), loops=tuple(self._loops[index] for index in used))
+        return _without_unused(replace(self.settings, legs=tuple(legs), loops=tuple(self._loops)))
 
     def _halving(self, part: Part, depth: int) -> Legs:
         box, forks = part.enclosure.region.box, _MOST_FORKS * self.forks
-        self.reached = 0
+        self.reached, self._halvings = 0, depth
         legs = yield from self._following(part, forks)
+        if legs is not None:
+            self._finished, self._stalled = self._finished + 2.0**-depth, 0.0
         if legs is not None or depth == self.depth or not any(side.radius for side in box):
             return legs
         failed_at = self.reached
@@ -97,7 +120,7 @@ class Planner:
         lasting = len(replay.run.prefix) if replay.run else 0
         next_entry, next_loop = lasting, max(lasting, first, self._patience(part))
         letters: list[Cube] = []
-        earlier = part
+        earlier, trail = part, []
         while part.step <= hints.horizon and not hints.is_blurred(part.enclosure):
             self.reached = max(self.reached, part.step)
             steps, move = part.step - first, Step(replay.system, part.enclosure, replay.inputs(part.step))
@@ -107,6 +130,7 @@ class Planner:
             if seen is None or outcome is not None:
                 return [Leg(steps + 1)] if outcome else None
             letters.append(letter_of(seen, replay.labels))
+            trail.append(part)
 
             if hints.period and part.step >= next_loop:
                 recent = letters[-hints.period * max(1, len(letters) // (8 * hints.period)) :]
@@ -118,11 +142,14 @@ class Planner:
                         return None
                     earlier = part
                 next_loop = part.step + 1 + (part.step * 2 // 3 if promising else part.step // 8)
-            for index, loop in enumerate(self._loops if part.step >= next_entry else ()):
-                if inside(part.enclosure.region.box, loop.region.box):
-                    yield (1 + loop.delay) * self._costs.of_step(part.enclosure)
-                    if self._ends_in(part, loop):
+            for index, loop in enumerate(self._loops):
+                due = part.step >= next_entry or loop.into is not None
+                if due and inside(part.enclosure.region.box, loop.region.box):
+                    if self._ends_in(part, index):
+                        if self._halvings + (_MOST_FORKS - forks) * self.forks >= _MANY_PARTS:
+                            yield from self._approaches.extend(trail, index)
                         return [Leg(steps, loop=index)]
+                    yield (1 + loop.delay) * self._costs.of_step(part.enclosure)
                     next_entry = part.step + 1 + part.step // 4
 
             if forks and (switch := self._switch(part)):
@@ -161,9 +188,9 @@ class Planner:
                 return True
         return False
 
-    def _ends_in(self, part: Part, loop: Loop) -> bool:
+    def _ends_in(self, part: Part, index: int) -> bool:
         try:
-            return self.replay.ends_in(part, loop)
+            return self.replay.ends_in(part, self._loops, index)
         except (Undefined, LimitError):
             return False
 
@@ -191,6 +218,18 @@ class Planner:
                     return truth
                 waiting += [choice.then] * (truth is not False) + [choice.otherwise] * (truth is not True)
         return None
+
+
+def _without_unused(lead: Lead) -> Lead:
+    used = {leg.loop for leg in lead.legs}
+    for index in reversed(range(len(lead.loops))):
+        if index in used:
+            used.add(lead.loops[index].into)
+    kept = [index for index in range(len(lead.loops)) if index in used]
+    renamed: dict[int | None, int] = {old: new for new, old in enumerate(kept)}
+    legs = tuple(replace(leg, loop=renamed.get(leg.loop)) for leg in lead.legs)
+    loops = tuple(replace(lead.loops[old], into=renamed.get(lead.loops[old].into)) for old in kept)
+    return replace(lead, legs=legs, loops=loops)
 
 
 def _near_middle(box: Box) -> list[fmpq]:

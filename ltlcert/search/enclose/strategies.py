@@ -84,6 +84,7 @@ def _hints(task: Task) -> Hints:
         limit=behaviour.box(behaviour.horizon) if behaviour.period == 1 else None,
         far=[float(scale) for scale in task.simulator.scale] if behaviour.diverges else None,
         time_constant=min(horizon // 8, int(1 / behaviour.rates[0])),
+        spread=behaviour.box_near,
     )
 
 

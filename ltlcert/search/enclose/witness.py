@@ -19,8 +19,10 @@ class Witness(Replay):
         letter = letter_of(seen, self.labels)
         return frozenset(q for state in states for q in self.automaton.certain(state, letter))
 
-    def settles(self, states: frozenset[int], loop: Sequence[Cube]) -> bool:
-        return accepts_lasso(replace(self.automaton, initial=tuple(sorted(states))), [], loop, True)
+    def settles(self, states: frozenset[int], loop: Sequence[Cube], prefix: Sequence[Cube] = ()) -> bool:
+        return accepts_lasso(replace(self.automaton, initial=tuple(sorted(states))), prefix, loop, True)
 
-    def ends_in(self, part: Part, loop: Loop) -> bool:
-        return self.advance(part, loop.delay) is not None and super().ends_in(part, loop)
+    def ends_in(self, part: Part, loops: Sequence[Loop], index: int) -> bool:
+        (prefix, cycle), delay = self.word(loops, index, part.enclosure, part.step), loops[index].delay
+        later = self.advance(part, delay)
+        return later is not None and self.settles(later.states, cycle, prefix[delay:])

@@ -57,6 +57,14 @@ class Behaviour:
             return None
         return tuple(Interval(from_float(row.min()), from_float(row.max())) for row in points)
 
+    def box_near(self, step: int) -> Box | None:
+        """A box around the runs at a step and shortly after it."""
+        row = min(step // self.stride, len(self.states) * 3 // 4)
+        points = _points(self.states[row : row + 1 + row // 4])
+        if self.diverges or not points.size:
+            return None
+        return tuple(Interval(from_float(row.min()), from_float(row.max())) for row in points)
+
     def extent(self, first_step: int = 0) -> list[tuple[float, float]]:
         """Each state's least and greatest value from a step on, even if runs diverge."""
         points = _points(self.states[min(first_step // self.stride, len(self.states) * 3 // 4) :])

@@ -89,6 +89,7 @@ def test_a_system_that_no_input_reaches_needs_no_ranges():
         (PLANT, {"init": [0, 0, 0]}, "3 entries"),
         (PLANT, {"names": ["y1", "v"]}, "output"),
         (control.tf([1, 0, 0], [1, 1]), {}, "no state-space form"),
+        (control.frd([1, 2], [1, 2]), {}, "no state-space form"),
         (control.tf([2], [1]), {}, "static gain"),
         (control.tf([1], [1, -1e5]), {}, "past what a float holds"),
         (control.nlsys(lambda t, x, u, p: -x, states=1), {}, "from_function"),

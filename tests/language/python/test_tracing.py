@@ -149,7 +149,7 @@ def with_a_counter(x, calls=itertools.count()):  # noqa: B008
         (lambda x: x + np.inf, "inf or nan"),
         (lambda x: x[5], "IndexError"),
         (lambda x: None, "must return numbers"),
-        (lambda x: x[:2], "returns 2 numbers, but there are 3 states"),
+        (lambda x: x[:2], "a number for each state: 3, not 2"),
         (lambda x, w: x, "give inputs"),
         (swallowing, "np.where"),
         (lambda x: x + 1e-12 * np.random.default_rng().random(), "hidden state or is random"),

@@ -20,7 +20,7 @@ Side = tuple[float, float]
 _POINTS = 96
 _WIDENINGS = (1.0, 1.0, 3.0, 30.0)  # Runs leave the initial set, so half of the points lie further out.
 _TOLERANCE = 1e-6  # Relative. It allows for sums in another order, and for a result in single precision.
-_NOT_THE_USERS = (str(Path(__file__).parent), str(Path(np.__file__).parent))
+_NOT_THE_USERS = (str(Path(__file__).parent), str(Path(np.__file__).parents[1]))  # All that is installed.
 _PURE = "it must depend on its arguments alone: make a memory a state, and noise an input"
 
 
@@ -102,7 +102,10 @@ def _failure(what: str, error: Exception) -> InputError:
             place = Span(frame.filename, lines + frame.line, len(lines), len(lines + frame.line))
     if isinstance(error, InputError):
         return type(error)(f"{what} can't be traced: {error.cause}", place, error.hint)
-    hint = "it is called with numpy arrays of traced values, and may use arithmetic and numpy's functions"
+    hint = (
+        "it is called with numpy arrays of traced values, and may use arithmetic and numpy's functions; "
+        "ltlcert.paper.check_black_box takes any function, under assumptions"
+    )
     return InputError(f"{what} can't be traced: it raised {type(error).__name__}: {error}", place, hint)
 
 
