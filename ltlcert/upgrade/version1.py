@@ -161,9 +161,8 @@ def _invariant(field: Field, n: int) -> Invariant:
 
 def _certificate(field: Field, n: int) -> Certificate:
     rule, template = Rule(field["rule"].text(*Rule)), Template(field["template"].text(*Template))
-    shape = Shape(
-        rule, template, field["k"].whole(0, limits.LEVELS), field["forward"].flag(), *_point(field["rho"], 2)
-    )
+    rho1, rho2 = _point(field["rho"], 2)
+    shape = Shape(rule, template, field["k"].whole(0, limits.LEVELS), field["forward"].flag(), rho1, rho2)
     starts, steps, entries = (
         tuple(_arc(a, n) for a in field[key].items()) for key in ("starts", "steps", "entries")
     )

@@ -16,7 +16,11 @@ from ltlcert.search.simulate.runs import Simulator
 from ltlcert.translation.translate import translate
 
 # The counter goes up only on the right key, which changes with it, and falls back to 0 on any other.
-LOCK = "state n\ninput key in {0, 1, 2}\ninit n == 0\nn' = if key == mod(n^2 + floor(n/4), 3) then min(n + 1, 30) else 0"
+LOCK = """state n
+input key in {0, 1, 2}
+init n == 0
+n' = if key == mod(n^2 + floor(n/4), 3) then min(n + 1, 30) else 0
+"""
 
 
 def tools(text, formula):
@@ -36,7 +40,8 @@ def test_the_adjoint_finds_the_worst_start_and_parameter():
 
 
 def test_a_periodic_input_is_found_that_comes_near_the_supremum_for_ever():
-    text = "state x, y\ninput w in [-1, 1]\ninit x == 0 and y == 0\nx' = y\ny' = -0.8*x + 0.7*y + w + 0.001*tanh(x)"
+    text = "state x, y\ninput w in [-1, 1]\ninit x == 0 and y == 0\n"
+    text += "x' = y\ny' = -0.8*x + 0.7*y + w + 0.001*tanh(x)"
     response = np.zeros(200)
     response[1] = 1
     for t in range(2, 200):

@@ -59,7 +59,7 @@ class Runs:
             enclosure = image
 
     def word(self, loops: Sequence[Loop], index: int, entry: Enclosure, step: int) -> Word:
-        """The letters of the runs that are in `entry` at `step`, read off the loop and those it leads into."""
+        """The letters of the runs that are in `entry` at `step`, read off the loops from `index` on."""
         loop, prefix = loops[index], list[Cube]()
         require(
             inside(entry.region.box, loop.region.box), "the loop's box does not hold the end of the lead-in"

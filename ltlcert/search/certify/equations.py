@@ -91,7 +91,7 @@ def _vanishing(basis: Sequence[Monomial], samples: Sequence[Sequence[int]]) -> I
     pivots: list[int] = []
     leads: list[Counter[int]] = []
     for column, monomial in enumerate(basis):
-        if len(pivots) < rank and reduced[len(pivots), column] != 0:
+        if len(pivots) < rank and int(reduced[len(pivots), column]):
             pivots.append(column)
         elif not any(lead <= Counter(monomial) for lead in leads):
             leads.append(Counter(monomial))

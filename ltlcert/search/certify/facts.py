@@ -129,9 +129,8 @@ def _fit(function: Function, over: Interval, degree: int) -> Fit | None:
     best = next(p for p in fits if p.degree() == degree or np.ptp(z - p(t)) <= thinnest)
     if best.degree() > 1 and thinnest:
         unit = (A - over.middle) * (1 / over.radius)
-        centre = Polynomial({(0,) * d: dyadic(c, thinnest / 64) for d, c in enumerate(best.coef)}).compose(
-            [unit]
-        )
+        terms = {(0,) * d: dyadic(c, thinnest / 64) for d, c in enumerate(best.coef.tolist())}
+        centre = Polynomial(terms).compose([unit])
         error = z - best(t)
         for factor in _WIDER_BANDS:
             middle, radius = (error.max() + error.min()) / 2, factor * max(np.ptp(error) / 2, thinnest)
@@ -143,7 +142,7 @@ def _fit(function: Function, over: Interval, degree: int) -> Fit | None:
         dyadic(slope, abs(slope) / 2**12 or 1.0),
         *(map(fmpq, (0, 1)) if function.name in STRAIGHT else ()),
     ]
-    lines = [Fit(A * s, band) for s in slopes if (band := function.residual(s, over))]
+    lines = [Fit(A * s, rest) for s in slopes if (rest := function.residual(s, over))]
     return min(lines, key=lambda line: line.band.radius, default=None)
 
 

@@ -63,7 +63,7 @@ class Approaches:
         if spread is None:
             return None
         wanted = tuple(
-            Interval(a.lo - reach * max(a.lo - b.lo, 0), a.hi + reach * max(b.hi - a.hi, 0))
+            Interval(a.lo - reach * (a.lo - min(a.lo, b.lo)), a.hi + reach * (max(a.hi, b.hi) - a.hi))
             for a, b in zip(own, spread)
         )
         return widened(own, wanted, self.replay)

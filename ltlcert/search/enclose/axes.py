@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Generator
 
+from flint import fmpq
+
 from ltlcert.kernel.arithmetic.affine import Forms
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.interval import Box
@@ -47,7 +49,7 @@ def _error(enclosure: Enclosure, hints: Hints) -> float:
     """The widths, less what the first box's sides explain. Side v of that box has generator v."""
     if not enclosure.forms:
         sides = zip(enclosure.region.box, hints.widths)
-        return sum(float(min(side.radius, 2**900)) / width for side, width in sides)
+        return sum(float(min(side.radius, fmpq(2**900))) / width for side, width in sides)
     total, forms, n = 0.0, Forms(enclosure.bits), len(enclosure.forms)
     for form, width in zip(enclosure.forms, hints.widths):
         explained = sum(map(abs, unpacked(form.row, forms.width, enclosure.count)[:n]))

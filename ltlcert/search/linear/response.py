@@ -88,7 +88,7 @@ class Response:
             if isinstance(condition, Inequality):
                 return known[condition]
             parts = np.array([truths(part) for part in condition.parts]).reshape(-1, 2, len(centres))
-            every, some = parts.all(axis=0), parts.any(axis=0)
+            every, some = np.logical_and.reduce(parts), np.logical_or.reduce(parts)
             return np.array([every[0], some[1]] if condition.every else [some[0], every[1]])
 
         masks = np.zeros((2, len(centres)), dtype=object)

@@ -61,8 +61,8 @@ def endless_boxes(origin: Origin) -> list[Bet]:
     """For runs that never settle, a box that is open where they drift. Failing that, one that is all open."""
     task, drifting = origin.task, origin.drifting
     seen = [
-        origin.starts[0].region.box[axis] if axis in drifting else Interval(*map(from_float, ends))
-        for axis, ends in enumerate(task.behaviour.extent(origin.lead.steps))
+        origin.starts[0].region.box[axis] if axis in drifting else Interval(from_float(lo), from_float(hi))
+        for axis, (lo, hi) in enumerate(task.behaviour.extent(origin.lead.steps))
     ]
     box = origin.around(padded(task, tidy(task, origin.around(tuple(seen))), _PADDINGS[0]))
     bets = [Bet(box, endless=_faces(drifting))] if drifting else []

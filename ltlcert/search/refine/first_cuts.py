@@ -104,7 +104,7 @@ def _changes(system: System, inequality: Inequality, box: Box, axis: int) -> lis
     def truth(side: Interval) -> bool | None:
         with suppress(Undefined):
             lifted = system.lift(Region(with_side(box, axis, side)), system.input_box, count)
-            return lifted and lifted.decide(inequality)
+            return lifted.decide(inequality) if lifted else None
         return None
 
     stretches = [(box[axis], truth(box[axis]))]

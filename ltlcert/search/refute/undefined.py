@@ -102,7 +102,7 @@ class _Descent:
         self.task, self.simulator, self.k, self.step, self.size = task, task.simulator, k, step, size
         self.anchor, self.is_pole = sample.initial, bool(_poles(task.simulator)[k])
         box = (*self.simulator.initial.box_of(sample.initial), *task.system.input_box * (step + 1))
-        self.lows, self.highs = (floats(tuple(side[end] for side in box)) for end in (0, 1))
+        self.lows, self.highs = floats(tuple(s.lo for s in box)), floats(tuple(s.hi for s in box))
         self.point = np.append(floats(sample.initial), self.simulator.inputs([sample], step + 1))
 
     def strategy(self) -> Strategy:

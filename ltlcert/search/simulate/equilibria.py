@@ -63,6 +63,8 @@ def outside_ball(centre: Array, widths: Array, level: float) -> Inequality:
     """About Σ ((x − centre) / width)² ≥ level, in short numbers."""
     squares = Polynomial.constant(-dyadic(level, level / 64))
     for v, (c, width) in enumerate(zip(centre, widths)):
+        if not width:  # The state has one value.
+            continue
         offset = Polynomial.variable(v) - dyadic(c, width * level**0.5 / 64)
         squares += offset * offset * dyadic(width**-2, width**-2 / 64)
     inequality = positive(squares, strict=False)

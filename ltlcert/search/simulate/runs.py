@@ -149,7 +149,8 @@ def _keep_on_cycles(states: Array, inputs: Array) -> None:
     """Keep each run on a cycle that it seems to have hit exactly, since rounding may have driven it off."""
     early = states[: _SNAP_STEPS + 1]
     for period in range(min(_SNAP_PERIOD, len(early) - 1), 0, -1):
-        back = (np.abs(early[period:] - early[:-period]) <= _SAME * np.abs(early[period:])).all(axis=1)
+        same = np.abs(early[period:] - early[:-period]) <= _SAME * np.abs(early[period:])
+        back = np.logical_and.reduce(same, axis=1)
         for run in np.flatnonzero(back.any(axis=0)):
             first, own = int(back[:, run].argmax()), states[:, :, run]
             if (inputs[first + period :, :, run] == inputs[first:-period, :, run]).all():
