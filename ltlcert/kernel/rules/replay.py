@@ -22,6 +22,9 @@ from ltlcert.kernel.rules.product import Start
 Word = tuple[list[Cube], list[Cube]]
 """A prefix and a loop of partly known letters."""
 
+_NO_RETURN = "the loop's set does not return into itself"
+_NO_ARRIVAL = "an approach does not lead into its loop's box"
+
 
 @dataclass(frozen=True)
 class Runs:
@@ -97,9 +100,9 @@ class Runs:
         require(repeats, "the loop's period is not a multiple of the inputs'")
         tube = self.tube(Enclosure(loop.region, loop.generators, bits), step)
         letters: list[Cube] = []
+        failure = _NO_RETURN if loop.into is None else _NO_ARRIVAL
         for enclosure, letter in islice(tube, loop.period + max(1, loop.delay)):
-            returns = len(letters) != loop.period or inside(enclosure.region.box, target)
-            require(returns, "the loop's set does not return into itself")
+            require(len(letters) != loop.period or inside(enclosure.region.box, target), failure)
             letters.append(letter)
         return letters[: loop.delay + loop.period]
 
