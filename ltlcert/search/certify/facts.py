@@ -129,7 +129,7 @@ def _fit(function: Function, over: Interval, degree: int) -> Fit | None:
     best = next(p for p in fits if p.degree() == degree or np.ptp(z - p(t)) <= thinnest)
     if best.degree() > 1 and thinnest:
         unit = (A - over.middle) * (1 / over.radius)
-        terms = {(0,) * d: dyadic(c, thinnest / 64) for d, c in enumerate(best.coef.tolist())}
+        terms = {(0,) * d: dyadic(c, thinnest / 64) for d, c in enumerate(best.coef.astype(float))}
         centre = Polynomial(terms).compose([unit])
         error = z - best(t)
         for factor in _WIDER_BANDS:

@@ -9,6 +9,7 @@ from ltlcert.kernel.arithmetic.interval import Box, Interval, closure, hull, ins
 from ltlcert.kernel.arithmetic.polynomial import ZERO
 from ltlcert.kernel.proof.data import Lead
 from ltlcert.kernel.rules.product import Start
+from ltlcert.search.enclose.hints import fixed_states
 from ltlcert.search.task import Task
 
 _NARROW, _WIDE = 0.6, 1.5  # Of the width of all runs: enough of a gain to repay new cells, and too much blur.
@@ -25,10 +26,12 @@ class Origin:
     """The working boxes that these runs are known never to leave."""
 
     def around(self, box: Box) -> Box:
-        """`box`, widened to hold the starts, and with a finite state's side just around its values."""
+        """`box`, widened to hold the starts, and with no room to spare for a finite state or a parameter."""
         sides = list(box)
         for axis, values in self.task.finite.items():
             sides[axis] = join(values)
+        for axis in fixed_states(self.task.system):
+            sides[axis] = self.starts[0].region.box[axis]
         for axis in self.task.ignored:
             sides[axis] = Interval(ZERO, ZERO)
         return closure(hull([tuple(sides), *(start.region.box for start in self.starts)]))

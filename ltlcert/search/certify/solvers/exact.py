@@ -9,17 +9,20 @@ from ltlcert.kernel.rules.obligation import Obligation
 from ltlcert.kernel.rules.witness import Factor, Factors, Multiplier, Squares, Subdivision, Witness
 from ltlcert.search.certify.solvers.subdivision import subdivide
 
-_MOST_LEAVES = 200  # A failure then costs some 30 ms.
+_MOST_LEAVES, _MOST_WORK = 200, 20_000  # Leaves, and leaves times the size. A failure then costs some 30 ms.
 _MOST_TERMS = 2_000  # Of a polynomial that is factored.
 
 
 def exact_witness(duty: Obligation, p: Polynomial) -> Witness | None:
     """That p, in unit variables, meets the obligation: whole, or else factor by factor."""
     if duty.strict:
-        return subdivide(duty, p, _MOST_LEAVES)
-    return (
-        _generator(duty, p) or _completed_squares(p) or _factored(duty, p) or subdivide(duty, p, _MOST_LEAVES)
-    )
+        return _subdivided(duty, p)
+    return _generator(duty, p) or _completed_squares(p) or _factored(duty, p) or _subdivided(duty, p)
+
+
+def _subdivided(duty: Obligation, p: Polynomial) -> Subdivision | None:
+    size = 1 + sum(len(monomial) ** 2 for monomial in p.terms)
+    return subdivide(duty, p, min(_MOST_LEAVES, _MOST_WORK // size))
 
 
 def _generator(duty: Obligation, p: Polynomial) -> Squares | None:
@@ -76,7 +79,7 @@ def _factored(duty: Obligation, p: Polynomial) -> Factors | None:
 
 
 def _nonnegative(duty: Obligation, p: Polynomial) -> Squares | Subdivision | None:
-    return _generator(duty, p) or _completed_squares(p) or subdivide(duty, p, _MOST_LEAVES)
+    return _generator(duty, p) or _completed_squares(p) or _subdivided(duty, p)
 
 
 def _monomial(exponents: tuple[int, ...]) -> Monomial:
