@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from random import Random
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
@@ -106,3 +107,11 @@ def _replaced(p: Polynomial, v: int, value: Polynomial) -> Polynomial:
     if v not in p.variables:
         return p
     return p.compose({u: value if u == v else Polynomial.variable(u) for u in p.variables})
+
+
+def null_space(rows: list[list[fmpq]], width: int) -> Iterator[list[fmpq]]:
+    """A basis. Each vector's last entry that is not 0 is 1, and there the other vectors have 0."""
+    reduced, rank = fmpq_mat(rows or [[0] * width]).rref()
+    pivots = {next(j for j in range(width) if reduced[i, j]): i for i in range(rank)}
+    for free in (j for j in range(width) if j not in pivots):
+        yield [-reduced[pivots[j], free] if j in pivots else fmpq(int(j == free)) for j in range(width)]

@@ -92,7 +92,7 @@ class Contents:
         if not (self.proof and self.course.loop and self.course.loop.endless):
             return []
         loop = self.course.loop
-        return self._replay.turn(loop, loop.region.box, self.course.steps, self.proof.lead.bits)[loop.delay :]
+        return self._replay.turn(loop, loop.target, self.course.steps, self.proof.lead.bits)[loop.delay :]
 
     def snapshots(self, forms: Sequence[Polynomial] = ()) -> list[Snapshot]:
         """The enclosures, with bounds on the forms. They are followed again only for new forms."""

@@ -65,6 +65,28 @@ def check_equations(system: System, equations: Sequence[Polynomial]) -> None:
         require(kept, "an equation is not kept by every branch")
 
 
+def is_conserved(system: System, V: Polynomial) -> bool:
+    """Whether V(f(x)) is V(x) on every branch, whatever the inputs and the functions' values are."""
+    for f in every_branch(system.updates):
+        change = V.compose(f) - V
+        while change.terms:
+            change, before = unfolded(system, change), change
+            if change == before:
+                return False
+    return True
+
+
+def unfolded(system: System, p: Polynomial) -> Polynomial:
+    """p, with each of its nodes that only names a polynomial written out once."""
+    tick()
+    values = {v: Polynomial.variable(v) for v in p.variables}
+    for v in values:
+        node = system.nodes[v - system.first_node] if v >= system.first_node else None
+        if node and node.function.name == "identity" and isinstance(node.argument, Polynomial):
+            values[v] = node.argument
+    return p.compose(values)
+
+
 def initial_variety(system: System) -> Variety:
     """That of the equalities among the conjuncts of the initial set."""
     conjuncts = [c for c in _conjuncts(system.around_initial) if not c.strict]

@@ -8,12 +8,17 @@ from functools import cached_property
 from flint import fmpq
 
 from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.affine import Forms
+from ltlcert.kernel.arithmetic.bounds import bound
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.faces import Face, opened
 from ltlcert.kernel.arithmetic.interval import Box, hull, inside, point_box
+from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.errors import require
+from ltlcert.kernel.rules.enclosure import Enclosure
+from ltlcert.kernel.rules.equations import is_conserved
 
 Point = tuple[fmpq, ...]
 
@@ -57,10 +62,33 @@ class Loop:
 
     Many parts can share one, and need not each be followed all the way.
     """
+    conserved: tuple[Polynomial, ...] = ()
+    """Linear forms that no step changes. The side for the last state of each bounds the form instead."""
 
     @cached_property
     def region(self) -> Region:
         return Region(opened(self.box, self.endless))
+
+    @property
+    def target(self) -> Box:
+        """Where a period must take the set. The conserved forms stay within their sides in any case."""
+        faces = (Face(V.variables[-1], upper) for V in self.conserved for upper in (False, True))
+        return opened(self.region.box, tuple(faces))
+
+    def coordinates(self, box: Box) -> Box:
+        """What this loop's box must hold, for its set to hold a box of states."""
+        ranges = {V.variables[-1]: bound(V, box) for V in self.conserved}
+        return tuple(ranges.get(v, side) for v, side in enumerate(box))
+
+    def enclosure(self, bits: int) -> Enclosure:
+        if not self.conserved:
+            return Enclosure(self.region, self.generators, bits)
+        forms, states = Forms(bits), list(variables(0, len(self.box)))
+        forms.of += map(forms.spanning, self.box)
+        for V in self.conserved:  # V = x + rest, so x = 2·side − V, with the side's value in the place of x.
+            states[V.variables[-1]] = states[V.variables[-1]] * 2 - V
+        own, box = (forms.polynomial(x, self.box) for x in states), (bound(x, self.box) for x in states)
+        return Enclosure(Region(tuple(box)), self.generators, bits, tuple(own), forms.count)
 
 
 @dataclass(frozen=True)
@@ -115,3 +143,13 @@ def check_lead(system: System, lead: Lead) -> None:
         require(not (loop.endless and loop.generators), "a loop has both generators and an infinite side")
         require(0 < loop.period <= limits.STEPS, "the loop's period is not positive, or is too long")
         require(0 <= loop.delay <= limits.STEPS, "a loop's delay is out of range")
+        plain = loop.into is None or not (loop.conserved or lead.loops[loop.into].conserved)
+        require(plain and not (loop.conserved and loop.endless), "conserved forms with an approach or no end")
+        for V in loop.conserved:
+            require(
+                V.degree == 1 and V.variables[-1] < system.dimension, "a form is not linear in the states"
+            )
+            last = V.variables[-1]
+            alone = sum(last in other.variables for other in loop.conserved) == 1
+            require(alone and V.terms[last,] == 1, "a conserved form is not solved for its last state")
+            require(is_conserved(system, V), "a form is not shown to be conserved")

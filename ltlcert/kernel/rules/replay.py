@@ -64,13 +64,12 @@ class Runs:
     def word(self, loops: Sequence[Loop], index: int, entry: Enclosure, step: int) -> Word:
         """The letters of the runs that are in `entry` at `step`, read off the loops from `index` on."""
         loop, prefix = loops[index], list[Cube]()
-        require(
-            inside(entry.region.box, loop.region.box), "the loop's box does not hold the end of the lead-in"
-        )
+        enters = inside(loop.coordinates(entry.region.box), loop.region.box)
+        require(enters, "the loop's box does not hold the end of the lead-in")
         self.require_lasting(step)
         while True:
             target = loop if loop.into is None else loops[loop.into]
-            key = loop, target.region.box, step if self.run else 0, entry.bits
+            key = loop, target.target, step if self.run else 0, entry.bits
             if key not in self.turns:
                 self.turns[key] = self.turn(*key)
             if loop.into is None:
@@ -98,7 +97,7 @@ class Runs:
         """The letters of the delay and one period from `step`, if a period takes the box into `target`."""
         repeats = self.run is None or loop.period % len(self.run.loop) == 0
         require(repeats, "the loop's period is not a multiple of the inputs'")
-        tube = self.tube(Enclosure(loop.region, loop.generators, bits), step)
+        tube = self.tube(loop.enclosure(bits), step)
         letters: list[Cube] = []
         failure = _NO_RETURN if loop.into is None else _NO_ARRIVAL
         for enclosure, letter in islice(tube, loop.period + max(1, loop.delay)):

@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
+from ltlcert.geometry.equations import null_space
 from ltlcert.kernel.arithmetic.conditions import Condition, inequalities
 from ltlcert.kernel.arithmetic.interval import Interval, halves, join, point_box
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial, variables
@@ -138,12 +139,4 @@ def _kept(branches: Sequence[Sequence[Polynomial]], n: int, degree: int) -> list
         changes = [(m := Polynomial({monomial: ONE})).compose(f) - m for monomial in basis]
         monomials = dict.fromkeys(monomial for change in changes for monomial in change.terms)
         rows += [[change.terms.get(monomial, ZERO) for change in changes] for monomial in monomials]
-    return [Polynomial(dict(zip(basis, vector))) for vector in _null_space(rows or [[ZERO] * len(basis)])]
-
-
-def _null_space(rows: list[list[fmpq]]) -> Iterator[list[fmpq]]:
-    reduced, rank = fmpq_mat(rows).rref()
-    width = len(rows[0])
-    pivots = {next(j for j in range(width) if reduced[i, j]): i for i in range(rank)}
-    for free in (j for j in range(width) if j not in pivots):
-        yield [-reduced[pivots[j], free] if j in pivots else fmpq(int(j == free)) for j in range(width)]
+    return [Polynomial(dict(zip(basis, vector))) for vector in null_space(rows, len(basis))]

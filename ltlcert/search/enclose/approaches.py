@@ -71,7 +71,8 @@ class Approaches:
     def _approaching(self, part: Part, box: Box, most: int) -> Generator[float, None, bool]:
         replay, (generators, bits) = self.replay, (part.enclosure.generators, part.enclosure.bits)
         fixed, letters = fixed_states(replay.system), list[Cube]()
-        hopeful = [i for i, loop in enumerate(self.loops) if all(box[v].within(loop.box[v]) for v in fixed)]
+        plain = [(i, loop.box) for i, loop in enumerate(self.loops) if not loop.conserved]
+        hopeful = [i for i, own in plain if all(box[v].within(own[v]) for v in fixed)]
         try:
             for enclosure, letter in replay.tube(Enclosure(Region(box), generators, bits), 0):
                 if len(letters) > most or self.hints.is_blurred(enclosure):

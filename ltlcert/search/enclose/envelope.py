@@ -83,7 +83,7 @@ def envelope(replay: Replay, lead: Lead, forms: Sequence[Polynomial] = (), most:
 def _parts(replay: Replay, lead: Lead, last: int) -> Iterator[Part]:
     @cache
     def tube(loop: Loop, step: int) -> list[Enclosure]:
-        sets = replay.tube(Enclosure(loop.region, loop.generators, lead.bits), step)
+        sets = replay.tube(loop.enclosure(lead.bits), step)
         return [enclosure for enclosure, _ in islice(sets, loop.delay + loop.period)]
 
     legs, waiting, followed = iter(lead.legs), replay.begin(lead)[::-1], set()

@@ -26,8 +26,10 @@ class Hints:
     """For each state, the values at which the face of a box is likely to belong."""
     blur: float = 2.0
     """An enclosure whose radius is this many widths says nothing any more."""
-    limit: Box | None = None
-    """Where the runs end up."""
+    limit: Callable[[int], Box | None] = lambda _: None
+    """Where the runs end up, a whole number of periods after that step."""
+    transient: int = 0
+    """No loop is sought before this step."""
     far: Sequence[float] | None = None
     """If runs may diverge: each state's usual size."""
     time_constant: int = 0

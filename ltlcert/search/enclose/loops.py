@@ -18,6 +18,7 @@ from ltlcert.kernel.errors import LimitError
 from ltlcert.kernel.rules.enclosure import Enclosure
 from ltlcert.kernel.rules.lead import Loop
 from ltlcert.kernel.rules.replay import Part, Replay
+from ltlcert.search.enclose.conserved import conserved_forms
 from ltlcert.search.enclose.hints import Costs, Hints, fixed_states
 from ltlcert.search.enclose.widening import bounded_part, grow
 
@@ -61,12 +62,17 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
     """A box whose zonotopes shrink back into it. A rotating set does so only after many steps."""
     start, period = part.enclosure, hints.period
     longest = period * -(-max(_LEAST_TURN, part.step, _TURN * hints.time_constant) // period)
-    box = widened(start.region.box, hull([start.region.box, hints.limit or start.region.box]), replay)
+    box = widened(
+        start.region.box, hull([start.region.box, hints.limit(part.step) or start.region.box]), replay
+    )
+    loop = Loop(box, period, generators=start.generators, conserved=conserved_forms(replay.system))
+    totals = {V.variables[-1]: loop.coordinates(start.region.box)[V.variables[-1]] for V in loop.conserved}
     excess = float("inf")
     for _ in range(_TRIES):
         letters: list[Cube] = []
         returns, end = 0, box
-        tube = replay.tube(Enclosure(Region(box), start.generators, start.bits), part.step)
+        loop = replace(loop, box=tuple(totals.get(v, side) for v, side in enumerate(box)))
+        tube = replay.tube(loop.enclosure(start.bits), part.step)
         try:
             for enclosure, letter in tube:
                 steps = len(letters)
@@ -76,21 +82,23 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
                     return None
                 if not returns and steps and steps % period == 0:
                     end = enclosure.region.box
-                    returns = steps if inside(end, box) else 0
+                    returns = steps if inside(end, loop.target) else 0
                     if not returns and steps >= longest:
                         break
                 if returns:
                     delay = steps - returns
                     due = delay < _SHORT or delay % (1 << (delay.bit_length() - 3)) == 0  # Four per octave.
                     if due and replay.settles(part.states, letters[delay:steps]):
-                        loop = Loop(box, returns, delay, start.generators)
-                        replay.turns[loop, box, part.step if replay.run else 0, start.bits] = letters[:steps]
+                        loop = replace(loop, period=returns, delay=delay)
+                        phase = part.step if replay.run else 0
+                        replay.turns[loop, loop.target, phase, start.bits] = letters[:steps]
                         return loop
                     if delay > _DELAYS * longest:
                         return None
         except (Undefined, LimitError):
             return None
-        before, excess = excess, max(float(a.radius) / (float(b.radius) + 1e-300) for a, b in zip(end, box))
+        shares = (float(a.radius) / (float(b.radius) + 1e-300) for a, b in zip(end, box))
+        before, excess = excess, max(share for v, share in enumerate(shares) if v not in totals)
         if excess > max(1.0, 0.8 * before):
             return None
         box = widened(box, hull([box, end]), replay, only_moved=True)

@@ -118,7 +118,7 @@ class Planner:
     def _stepping(self, part: Part, forks: int) -> Legs:
         replay, hints, first = self.replay, self.hints, part.step
         lasting = len(replay.run.prefix) if replay.run else 0
-        next_entry, next_loop = lasting, max(lasting, first, self._patience(part))
+        next_entry, next_loop = lasting, max(lasting, first, hints.transient, self._patience(part))
         letters: list[Cube] = []
         earlier, trail = part, []
         while part.step <= hints.horizon and not hints.is_blurred(part.enclosure):
@@ -144,9 +144,10 @@ class Planner:
                 next_loop = part.step + 1 + (part.step * 2 // 3 if promising else part.step // 8)
             for index, loop in enumerate(self._loops):
                 due = part.step >= next_entry or loop.into is not None
-                if due and inside(part.enclosure.region.box, loop.region.box):
+                if due and inside(loop.coordinates(part.enclosure.region.box), loop.region.box):
                     if self._ends_in(part, index):
-                        if self._halvings + (_MOST_FORKS - forks) * self.forks >= _MANY_PARTS:
+                        cuts = self._halvings + (_MOST_FORKS - forks) * self.forks
+                        if cuts >= _MANY_PARTS and not loop.conserved:
                             yield from self._approaches.extend(trail, index)
                         return [Leg(steps, loop=index)]
                     yield (1 + loop.delay) * self._costs.of_step(part.enclosure)

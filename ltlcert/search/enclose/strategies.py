@@ -5,8 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from ltlcert.geometry.rounding import from_float
 from ltlcert.kernel import limits
+from ltlcert.kernel.arithmetic.interval import point_box
 from ltlcert.kernel.rules.lead import Lead, Leg
 from ltlcert.kernel.rules.product import Start
 from ltlcert.search.enclose.hints import Costs, Hints
@@ -14,6 +17,9 @@ from ltlcert.search.enclose.planning import Planner
 from ltlcert.search.schedule.traits import traits_of
 from ltlcert.search.schedule.turns import Fork, Strategy
 from ltlcert.search.task import Task
+
+if TYPE_CHECKING:
+    from ltlcert.search.simulate.numeric import Array
 
 Handover = Callable[[Lead, list[Start]], Strategy]
 
@@ -25,6 +31,7 @@ _RESOLUTION = 40  # Bits of the narrowest state's width that a zonotope keeps.
 _DEPTH_PER_STATE, _MOST_DEPTH = 10, 24  # Halvings of the initial set.
 _BOX_DEPTH = 8
 _DIVERGING_BLUR = 1e6
+_NEAR = (3e-2, 1e-4)  # Of a run's greatest distance from its limit: near enough for a loop, and far nearer.
 
 
 def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
@@ -57,31 +64,54 @@ def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
         yield Fork("enclosures", _handing_over(task, hints, few, handover), delay=0.1, price=3)
 
 
-def confirming(task: Task, settings: Lead, horizon: int, period: int) -> Strategy:
-    """Follow the task's one run. Where its enclosures blur, start again with more bits."""
+def confirming(task: Task, settings: Lead, horizon: int, period: int, trace: Array | None = None) -> Strategy:
+    """Follow the task's one run. Where its enclosures blur, start again with more bits.
+
+    `trace` has the simulated run, with the shape (step, state), if it has settled on that period.
+    """
     scale = [float(width) for width in task.simulator.scale]
     hints = Hints(horizon, period, scale, task.landmarks, blur=1e3 if period else 2.0**900, far=scale)
     if period and not settings.generators:
         hints = replace(hints, blur=1.0)
+    if trace is not None:
+        hints = _settling(hints, trace)
     planner = Planner(task.replay, hints, settings)
     if lead := (yield from planner.plan()):
         yield task.proof(lead, None)
+    elif trace is not None and not settings.generators:
+        return  # Boxes that blur on the way to a periodic orbit will hardly shrink on it.
     elif settings.bits < 8 * planner.reached < 8 * horizon and 4 * settings.bits <= limits.PRECISION_BITS:
-        yield Fork(
-            "witness", confirming(task, replace(settings, bits=4 * settings.bits), horizon, period), price=2
-        )
+        finer = replace(settings, bits=4 * settings.bits)
+        yield Fork("witness", confirming(task, finer, horizon, period, trace), price=2)
+
+
+def _settling(hints: Hints, trace: Array) -> Hints:
+    """With where the run ends up, when it comes near, and how fast it then closes in."""
+    last = len(trace) - 1
+    ends = trace[[last - (last - step) % hints.period for step in range(len(trace))]]
+    distances = (abs(trace - ends) / hints.widths).max(axis=1)
+    near, nearer = (
+        int(max((distances > share * distances.max()).nonzero()[0], default=0)) for share in _NEAR
+    )
+    return replace(
+        hints,
+        limit=lambda step: point_box(map(from_float, trace[last - (last - step) % hints.period])),
+        transient=near,
+        time_constant=int((nearer - near) / math.log(_NEAR[0] / _NEAR[1])),
+    )
 
 
 def _hints(task: Task) -> Hints:
     behaviour, automaton = task.behaviour, task.replay.automaton
     horizon = min(_LONGEST_LEAD, max(_SHORTEST_HORIZON, 3 * behaviour.horizon, 2 * automaton.size))
+    limit = behaviour.box(behaviour.horizon) if behaviour.period == 1 else None
     return Hints(
         horizon=horizon,
         period=0 if traits_of(task).bounded_horizon else behaviour.period,
         widths=[float(width) for width in behaviour.widths],
         landmarks=task.landmarks,
         blur=_DIVERGING_BLUR if behaviour.diverges else 2.0,
-        limit=behaviour.box(behaviour.horizon) if behaviour.period == 1 else None,
+        limit=lambda _: limit,
         far=[float(scale) for scale in task.simulator.scale] if behaviour.diverges else None,
         time_constant=min(horizon // 8, int(1 / behaviour.rates[0])),
         spread=behaviour.box_near,

@@ -77,13 +77,14 @@ class Confirmation:
                 flown = not behaviour.settles and bool(np.abs(own[-1] / self.simulator.scale).max() > 1e3)
                 if period or flown or steps >= _LONGEST_WAIT or (steps >= 1024 and _recurrent(own)):
                     clear = reading.lasting[index] > TIE and (long_enough or flown)
-                    yield from self._for_ever(sample, steps, period, flown, clear)
+                    yield from self._for_ever(sample, own, period, flown, clear)
                 else:
                     unsettled.append(sample)
             samples, steps = unsettled, 4 * steps
 
-    def _for_ever(self, sample: Sample, steps: int, period: int | None, flown: bool, clear: bool) -> Strategy:
-        run = self.simulator.exact(sample)
+    def _for_ever(self, sample: Sample, own: Array, period: int | None, flown: bool, clear: bool) -> Strategy:
+        run, steps = self.simulator.exact(sample), len(own)
+        trace = own if period and np.isfinite(own).all() else None
         if not self._is_new(run, steps, clear):
             return
         self._endless += 1
@@ -91,7 +92,7 @@ class Confirmation:
         task, length = self._about(run, bad_words(self.task.claim), certain=True), period or len(run.loop)
         many = _GENERATORS_PER_STATE * len(run.initial)
         for generators in (0, many) if length <= 8 else (many,):
-            strategy = confirming(task, Lead(generators=generators, bits=128), 2 * steps, length)
+            strategy = confirming(task, Lead(generators=generators, bits=128), 2 * steps, length, trace)
             yield Fork("witness", strategy, price=price)
         if self._provers < _MOST_PROVERS and (len(run.loop) == 1 or not period):
             self._provers += 1
