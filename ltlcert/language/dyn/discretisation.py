@@ -14,6 +14,7 @@ from ltlcert.language.dyn import algebra
 from ltlcert.language.dyn.elaboration import Elaborator, placed
 from ltlcert.language.dyn.equations import Slots, right_side
 from ltlcert.language.dyn.evaluation import Evaluation
+from ltlcert.language.dyn.nodes import Table
 from ltlcert.language.dyn.outline import Equation
 from ltlcert.language.dyn.syntax import span_of
 from ltlcert.language.dyn.terms import Term
@@ -79,11 +80,15 @@ def _advanced(
                 x = algebra.add(
                     table, [(ONE, Polynomial.variable(v)), (ONE, algebra.multiply(table, [step, slope]))]
                 )
-                is_small = most is None or (
-                    isinstance(x, Polynomial) and x.degree <= 1 and len(x.terms) <= most
-                )
-                point[v] = x if is_small else algebra.named(table, x)
+                point[v] = x if most is None or _is_affine(table, x, most) else algebra.named(table, x)
     return point
+
+
+def _is_affine(table: Table, x: Term, most: int) -> bool:
+    """With at most so many terms. Irrational constants count as coefficients."""
+    if not isinstance(x, Polynomial) or len(x.terms) > most:
+        return False
+    return all(sum(v not in table.constants for v in monomial) <= 1 for monomial in x.terms)
 
 
 def _scheme(model: Evaluation) -> tuple[Method, Term, str]:

@@ -76,6 +76,7 @@ _MANY_STATES = 7  # From here on, sparse templates are tried too.
 _INDEXED_DEGREES = (2, 4)  # An index is an alternative to a high degree.
 _CLIQUES = {Sparsity.SEPARATE: 5, Sparsity.LINKED: 7}  # The usual variables of a block, in a sparse template.
 _CALL, _OBLIGATION, _STATE = 0.015, 2e-3, 1e-4  # Seconds to set up a program, as measured.
+_NODE_PAIR = 2e-4  # Each node brings facts, and each fact may read every earlier node.
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ class Attempt(NamedTuple):
         rows, fewer = (min(math.comb(count + h, count), 10**6) for h in (half, half - 1))
         blocks = block_seconds(rows) + count * block_seconds(fewer)
         return _CALL + obligations * places(self.shape.index) * (
-            _OBLIGATION + _STATE * size.states + cliques * blocks
+            _OBLIGATION + _STATE * size.states + _NODE_PAIR * size.nodes**2 + cliques * blocks
         )
 
     def unknowns(self, size: Size) -> int:

@@ -32,6 +32,7 @@ from ltlcert.search.workers import call
 _NEAR_ZERO = 0.05  # An eigenvalue of the step this close to zero suggests that it forgets.
 _LEEWAY = fmpq(1, 16)  # Of γ − 1, within which the shortest decimal is taken.
 _LONG, _MOST_AHEAD = 1.0, 4.0  # Estimated seconds. The second lets every other box make its first attempts.
+_PER_TERM, _LONG_MONOMIAL = 1e-5, 12  # Seconds, and the degree past which factors mostly repeat.
 _MOST_UNKNOWNS = 20_000  # Coefficients of one component. No solver would finish with more.
 
 
@@ -78,7 +79,8 @@ def solve_all(
     """
     size, solve = size_of(task), f"{task.options.back_end}:solve"
     estimates = [
-        attempt.seconds(size, -(-len(duties) // places(attempt.shape.index))) for attempt, duties in programs
+        attempt.seconds(size, -(-len(duties) // places(attempt.shape.index))) + _scaling_cost(duties)
+        for attempt, duties in programs
     ]
     ahead = [min(estimate / 2, _MOST_AHEAD) * (estimate > _LONG) for estimate in estimates]
     if any(ahead):
@@ -103,6 +105,12 @@ def solve_all(
     finally:
         for future in futures.values():
             task.pool.cancel(future)
+
+
+def _scaling_cost(duties: Sequence[Obligation]) -> float:
+    """That of writing the constraints in unit variables, where each factor doubles a monomial's terms."""
+    forms = (constraint.form for duty in duties for constraint in duty.domain.constraints)
+    return _PER_TERM * sum(2 ** min(len(monomial), _LONG_MONOMIAL) for p in forms for monomial in p.terms)
 
 
 def gamma_of(task: Task, choice: Gamma) -> fmpq:

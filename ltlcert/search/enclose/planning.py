@@ -31,6 +31,7 @@ _MANY_PARTS = 3  # Halvings or cuts of one part, from which on approaches are li
 _AFFORDABLE = 60.0  # Estimated seconds for all parts. They get cheaper as they share loops.
 _STALL = 0.5  # Of the work so far. A part that takes this long may never finish.
 _HOPEFUL_PRICE = 0.15
+_SHORTEST_WAIT = 64  # Steps, before a set that has made no progress in the last half of them is given up.
 
 
 @dataclass
@@ -56,6 +57,10 @@ class Planner:
     """The work since that last grew."""
     _axes: dict[int, int] = field(default_factory=dict)
     """The side that is halved at each depth."""
+    _failures: dict[int, int] = field(default_factory=dict)
+    """The step that the last part to fail at each depth reached."""
+    _shallowest: int = 0
+    """The least depth at which a part has been finished."""
 
     def __post_init__(self) -> None:
         self._costs = Costs(self.replay.system)
@@ -85,9 +90,12 @@ class Planner:
     def _halving(self, part: Part, depth: int) -> Legs:
         box, forks = part.enclosure.region.box, _MOST_FORKS * self.forks
         self.reached, self._halvings = 0, depth
-        legs = yield from self._following(part, forks)
+        legs = None if self._is_too_wide(depth) else (yield from self._following(part, forks))
         if legs is not None:
             self._finished, self._stalled = self._finished + 2.0**-depth, 0.0
+            self._shallowest = min(depth, self._shallowest or depth)
+        elif self.reached:
+            self._failures[depth] = self.reached
         if legs is not None or depth == self.depth or not any(side.radius for side in box):
             return legs
         failed_at = self.reached
@@ -109,6 +117,11 @@ class Planner:
             legs += own
         return legs
 
+    def _is_too_wide(self, depth: int) -> bool:
+        """Whether as wide a range of a parameter has failed late, and only narrower ones have not."""
+        late = 3 * self._failures.get(depth, 0) > self._closing_step > 0
+        return late and depth < self._shallowest and self._axes.get(depth) in fixed_states(self.replay.system)
+
     def _following(self, part: Part, forks: int) -> Legs:
         try:
             return (yield from self._stepping(part, forks))
@@ -120,7 +133,7 @@ class Planner:
         lasting = len(replay.run.prefix) if replay.run else 0
         next_entry, next_loop = lasting, max(lasting, first, hints.transient, self._patience(part))
         letters: list[Cube] = []
-        earlier, trail = part, []
+        trail: list[Part] = []
         while part.step <= hints.horizon and not hints.is_blurred(part.enclosure):
             self.reached = max(self.reached, part.step)
             steps, move = part.step - first, Step(replay.system, part.enclosure, replay.inputs(part.step))
@@ -137,10 +150,8 @@ class Planner:
                 promising = replay.settles(part.states, recent)
                 if promising and (yield from self._seeking_loop(part)):
                     next_entry = part.step
-                elif part.step >= 2 * earlier.step + 32:
-                    if _unchanged(earlier, part):
-                        return None
-                    earlier = part
+                elif steps >= _SHORTEST_WAIT and _stuck(trail[steps // 2], part, promising):
+                    return None
                 next_loop = part.step + 1 + (part.step * 2 // 3 if promising else part.step // 8)
             for index, loop in enumerate(self._loops):
                 due = part.step >= next_entry or loop.into is not None
@@ -238,8 +249,13 @@ def _near_middle(box: Box) -> list[fmpq]:
     return [shortest_between(side.middle + side.radius / 8, side.middle + side.radius / 4) for side in box]
 
 
-def _unchanged(before: Part, after: Part) -> bool:
-    """Whether the automaton's states are the same, and no face has moved by a hundredth of its side."""
-    sides = zip(before.enclosure.region.box, after.enclosure.region.box)
-    moved = any(50 * max(abs(a.lo - b.lo), abs(a.hi - b.hi)) > b.radius for a, b in sides)
-    return before.states == after.states and not moved
+def _stuck(before: Part, after: Part, may_grow: bool) -> bool:
+    """Whether the automaton's states are the same, and no face has moved in by a hundredth of its side.
+
+    With `may_grow`, a face that has moved out by as much is progress too, towards a loop's box.
+    """
+    for a, b in zip(before.enclosure.region.box, after.enclosure.region.box):
+        moves = b.lo - a.lo, a.hi - b.hi
+        if 50 * max(map(abs, moves) if may_grow else moves) > b.radius:
+            return False
+    return before.states == after.states

@@ -24,6 +24,11 @@ TIE = 1e-12  # A score this near to zero may be a boundary case, which only exac
 _LONGEST_WAIT = 16_384
 _MOST_PROVERS = 4
 _GENERATORS_PER_STATE = 12
+_LEAST_WAIT, _MOST_WAIT = (
+    0.5,
+    6.0,
+)  # Of the prover, while a loop around a periodic orbit is likelier to serve.
+_LOOP_WORK = 12  # Images of a box that such a loop costs, for each step that the run took to settle.
 
 
 class Confirmation:
@@ -97,7 +102,8 @@ class Confirmation:
         if self._provers < _MOST_PROVERS and (len(run.loop) == 1 or not period):
             self._provers += 1
             price = self._provers**2 * (0.5 if clear else 2)
-            yield Fork("witness", self.by_prover(run, 64), delay=0.5 if period else 0.0, price=price)
+            wait = min(_MOST_WAIT, _LEAST_WAIT + _LOOP_WORK * steps * task.step_cost) if period else 0.0
+            yield Fork("witness", self.by_prover(run, 64), wait, price)
 
     def _about(self, run: Run, automaton: Automaton, certain: bool) -> Task:
         """The task for one run. What the user fixed about certificates was meant for the other direction."""
