@@ -8,7 +8,7 @@ from itertools import groupby
 from ltlcert.kernel.arithmetic.interval import hull
 from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.lead import Loop
-from ltlcert.language.dyn.writer import polynomial_text, variable_names
+from ltlcert.language.dyn.writer import box_text, polynomial_text, variable_names
 from ltlcert.report.contents import Contents
 from ltlcert.report.facts import counted
 from ltlcert.report.wording import COLUMN, DIGITS, Block, Section, aligned, rounded_box, shortened, some_of
@@ -105,11 +105,19 @@ def _lead_in(contents: Contents) -> Iterator[Block]:
 
 
 def _loop(contents: Contents, loop: Loop) -> Iterator[Block]:
+    assert contents.proof is not None
     yield (
         f"The runs have entered a box whose image, after {counted(loop.period, 'step')}, lies inside it "
         "again. By induction, what follows goes round these sets for ever, and reads their letters."
     )
-    yield [rounded_box(loop.box, contents.claim)]
+    yield [rounded_box(loop.enclosure(contents.proof.lead.bits).region.box, contents.claim)]
+    if loop.conserved:
+        yield "The set is the part of that box with these values, which no step changes."
+        names = contents.claim.system.states
+        sides = ((V, loop.box[V.variables[-1]]) for V in loop.conserved)
+        yield [box_text((side,), [polynomial_text(V, names, DIGITS)], DIGITS) for V, side in sides]
+    if any(other.into is not None for other in contents.proof.lead.loops):
+        yield "Some parts get there through shared boxes, each of which is shown to lead into the next."
     if loop.delay:
         yield (
             f"Letters are read {counted(loop.delay, 'step')} after each visit to the box, when the sets have "

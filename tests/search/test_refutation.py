@@ -99,3 +99,10 @@ def test_an_unstable_cycle_at_rational_points_is_found():
 def test_a_violation_that_waits_for_a_clock_is_found():
     model = ltlcert.loads("state t, x\ninit t == 0 and x in [1, 2]\nt' = t + 1\nx' = -x")
     assert ltlcert.check(model, "G F (t <= 10000000 & x > 0)").verdict == "violated"
+
+
+def test_a_run_that_keeps_a_total_is_shown_to_settle():
+    text = "state x, y\ninit x == 1 and y == 0\nx' = x - sin(x - y)/4\ny' = y + sin(x - y)/4"
+    result = ltlcert.check(ltlcert.loads(text), "G F (x > 0.6)", method="graph", jobs=1)
+    assert result.verdict == "violated"
+    assert "x + y in [" in result.explain() or "x + y == 1" in result.explain()

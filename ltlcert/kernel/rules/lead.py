@@ -144,7 +144,8 @@ def check_lead(system: System, lead: Lead) -> None:
         require(0 < loop.period <= limits.STEPS, "the loop's period is not positive, or is too long")
         require(0 <= loop.delay <= limits.STEPS, "a loop's delay is out of range")
         plain = loop.into is None or not (loop.conserved or lead.loops[loop.into].conserved)
-        require(plain and not (loop.conserved and loop.endless), "conserved forms with an approach or no end")
+        require(plain, "an approach has conserved forms, or leads into a loop that has")
+        require(not (loop.conserved and loop.endless), "a loop has both conserved forms and an infinite side")
         for V in loop.conserved:
             require(
                 V.degree == 1 and V.variables[-1] < system.dimension, "a form is not linear in the states"
