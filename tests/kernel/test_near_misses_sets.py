@@ -89,10 +89,18 @@ def test_a_slope_next_to_the_steepest_has_a_residual(name, sign):
     assert max(abs(near.lo - steepest.lo), abs(near.hi - steepest.hi)) < fmpq(1, 2**60)
 
 
-def test_no_turn_is_lost_to_a_low_precision():
-    over = Interval(fmpq(10**6), fmpq(10**6 + 1000))
+@pytest.mark.parametrize("ends", [(10**6, 10**6 + 1000), (0, 10**6), (-(10**6), 0)])
+def test_no_turn_is_lost_to_a_low_precision(ends):
+    over = Interval(*map(fmpq, ends))
     with ctx.workprec(200):
         turns = [a for a in TABLE["sin"].turns(fmpq(1, 2), over) if over.lo < a < over.hi]
     with ctx.workprec(14):
         rough = TABLE["sin"].turns(fmpq(1, 2), over)
     assert all(any(ball.contains(a) for ball in rough) for a in (min(turns), max(turns)))
+
+
+def test_a_node_in_the_initial_set_bounds_no_state():
+    def starting(bound):
+        return proof_of("x; init x in [0, 1] and x <= cos(x); x' = x", f"x <= {bound}", Lead((Leg(1),)))
+
+    only_the_first(starting(1), starting(0.7), "allow a bad")

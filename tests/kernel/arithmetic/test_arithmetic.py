@@ -19,8 +19,9 @@ from ltlcert.kernel.arithmetic.conditions import (
 )
 from ltlcert.kernel.arithmetic.contraction import contract
 from ltlcert.kernel.arithmetic.infinity import INFINITY
-from ltlcert.kernel.arithmetic.interval import Interval, closure, halves, inside
+from ltlcert.kernel.arithmetic.interval import Interval, closure, halves, inside, join
 from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
+from ltlcert.kernel.arithmetic.signs import signed_bound
 
 x, y = variables(0, 2)
 
@@ -133,3 +134,14 @@ def test_junctions():
     assert (all_of([a, FALSE]), any_of([a, TRUE])) == (FALSE, TRUE)
     assert list(inequalities(all_of([any_of([a, b]), curved]))) == [a, b, curved]
     assert settle(all_of([curved, a, b]), lambda _: None) == a
+
+
+def test_a_hull_is_closed_where_any_part_is():
+    assert join([side("(0,1]"), side("[0,1)")]) == side("[0,1]")
+
+
+def test_a_sign_is_kept_only_if_every_factor_has_it():
+    p, over = x * (y - 1) * (y - 1) + x, box("[0,1] [-1,3]")
+    assert bound(p, over).lo < 0 == signed_bound(p, over).lo
+    assert signed_bound(p, over).hi >= 5
+    assert signed_bound(p - x * fmpq(101, 100), over).lo <= fmpq(-1, 100)

@@ -6,6 +6,7 @@ import pytest
 from flint import fmpq
 
 from ltlcert.kernel.arithmetic.functions import NAMES, Function
+from ltlcert.kernel.arithmetic.infinity import INFINITY
 from ltlcert.kernel.arithmetic.interval import Interval
 
 EXPONENTS = [fmpq(1, 2), fmpq(3, 2), fmpq(1, 3), fmpq(-1, 2), fmpq(-1), fmpq(-2), fmpq(-3), fmpq(4), fmpq(5)]
@@ -79,3 +80,40 @@ def test_bounds_are_exact_where_a_label_or_a_domain_may_hang_on_them():
     assert Function("exp").image(interval(-1000, 0)) == interval(0, 1, True)
     assert Function("floor").image(interval(0, 3, False, True)) == interval(0, 2)
     assert Function("floor").image(interval(0, 3)) == interval(0, 3)
+
+
+@pytest.mark.parametrize(
+    ("g", "outside"),
+    [
+        (Function("tan"), (-2, 0)),
+        (Function("exp"), (0, 10**5)),  # Arb has a finite ball for it, but past the table's own values.
+        (Function("power", fmpq(1, 3)), (-1, 1)),
+    ],
+)
+def test_either_end_may_spoil_a_bound(g, outside):
+    assert g.image(interval(*outside)) is None
+
+
+def test_an_open_end_between_two_jumps_keeps_the_last():
+    assert Function("floor").image(interval(0, fmpq(5, 2), False, True)) == interval(0, 2)
+
+
+@pytest.mark.parametrize("name", ["sin", "cos"])
+@pytest.mark.parametrize("slope", [fmpq(1, 10), fmpq(-1, 2)])
+def test_the_outermost_of_many_turns_count(name, slope):
+    g = Function(name)
+    for end in range(30, 37):
+        bounds = g.residual(slope, interval(-end, end))
+        for a in (sign * (end - fmpq(i, 4)) for sign in (1, -1) for i in range(28)):
+            assert bounds.meet(g.residual(slope, interval(a, a)))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_tangent_turns_on_both_sides(sign):
+    """tan a − 2·a is ∓0.5708 at ±π/4, and nearer to 0 at the ends."""
+    bounds = Function("tan").residual(fmpq(2), interval(*sorted((0, sign))))
+    assert bounds.radius > fmpq(57, 200)
+
+
+def test_an_odd_power_falls_without_bound():
+    assert Function("power", fmpq(3)).image(Interval(-INFINITY, fmpq(0))).lo == -INFINITY

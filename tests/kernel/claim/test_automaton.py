@@ -24,6 +24,7 @@ SINK = Automaton(("a", "x > 1"), 1, (0,), frozenset({0}), (Edge(0, (A, NOT_A), 0
         {"edges": (Edge(0, (Cube(4, 0),), 0),)},
         {"edges": (Edge(0, (Cube(-1, 0),), 0),)},
         {"edges": (Edge(0, (Cube(1, 1),), 0),)},
+        {"edges": (Edge(0, (A, Cube(4, 0)), 0),)},
     ],
 )
 def test_bad_indices_are_refused(change):

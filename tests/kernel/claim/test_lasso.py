@@ -2,7 +2,7 @@ import pytest
 
 from ltlcert.kernel.claim import lasso
 from ltlcert.kernel.claim.automaton import Cube, accepts_lasso
-from ltlcert.kernel.claim.formula import negate, propositions
+from ltlcert.kernel.claim.formula import Op, apply, negate, proposition, propositions
 from ltlcert.kernel.claim.lasso import violates
 from ltlcert.translation.builtin import translate_builtin
 from ltlcert.translation.semantics import holds_on_lasso
@@ -85,3 +85,27 @@ def test_a_contradiction_that_lies_ahead(ltl):
 def test_long_words_and_a_formula_with_no_small_automaton(ltl):
     formula = ltl("G (a -> X[400] b) & G (b -> O a)")
     assert violates(formula, cubes(formula, "ab " * 5_000), cubes(formula, "Ab " * 399 + "AB"))
+
+
+def test_an_automaton_must_accept_every_completion(ltl):
+    bad = translate_builtin(ltl("F a"))
+    assert violates(bad, [], [Cube(1, 0)]) and not violates(bad, [], [Cube(0, 0)])
+
+
+@pytest.mark.parametrize("text", ["X[{}] a", "true U[{0}:{0}] a"])
+def test_a_far_step_is_found_in_the_loop(text, ltl, either_way):
+    for step in range(1, 10):
+        formula = ltl(text.format(step))
+        assert violates(formula, cubes(formula, "A"), cubes(formula, "a A A")) == (step % 3 != 1)
+
+
+def test_a_bounded_until_holds_only_up_to_its_goal(ltl, either_way):
+    formula = ltl("a U[1:2] b")
+    assert not violates(formula, cubes(formula, "aB Ab"), cubes(formula, "AB"))
+
+
+@pytest.mark.parametrize("name", ["_0", "__0"])
+def test_no_proposition_is_taken_for_a_memory(name, either_way):
+    formula = apply(Op.OR, proposition(name), apply(Op.PREVIOUS, proposition("a")))
+    assert not violates(negate(formula), [], [Cube(0, 3)])
+    assert not violates(apply(Op.AND, proposition(name), negate(formula.operands[1])), [], [Cube(1, 2)])

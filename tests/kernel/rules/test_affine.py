@@ -14,11 +14,12 @@ from ltlcert.kernel.claim.automaton import Cube
 from ltlcert.kernel.claim.system import Node
 from ltlcert.kernel.errors import Rejected
 from ltlcert.kernel.proof.checker import check_proof
-from ltlcert.kernel.proof.data import Run
+from ltlcert.kernel.proof.data import Lead, Proof, Run, Verdict
 from ltlcert.kernel.rules.affine import Affine, affine_letters, affine_values, is_affine
 from ltlcert.language.claims import claim_of
 from ltlcert.search.decide import decide
 from ltlcert.search.options import Options
+from ltlcert.translation.builtin import bad_words
 
 X = Polynomial.variable(0)
 # The powers of this matrix grow a hundredfold before they shrink. p never changes.
@@ -154,3 +155,37 @@ def test_a_proof_does_not_pass_for_the_other_side_of_the_extreme(bound, other, v
     if proof.run:
         with pytest.raises(Rejected, match="outside its range"):
             check_proof(replace(proof, run=replace(proof.run, prefix=((fmpq(2),),))))
+
+
+@pytest.mark.parametrize(
+    ("text", "true", "false"),
+    [
+        ("input w in [0, 1]; x' = 0; y' = w", "G (x < 1 & y < 1.1)", "G (x < 1 & y < 0.9)"),
+        ("input w in [1, 1]; x' = 0; y' = y/2 + 1 + w", "G (y < 4.1)", "G (y < 3.9)"),
+        ("x' = 1; y' = 0", "X (x < 2)", "X (x < 1)"),
+        ("x' = 1; y' = 0", "X (x > 0)", "X (x > 1)"),
+        ("x' = 1; y' = 0", "X (x >= 0)", "X !(x <= 1)"),
+    ],
+)
+@pytest.mark.parametrize("doublings", [0, 1])
+def test_every_output_gets_every_push_and_a_tie_decides_nothing(text, true, false, doublings):
+    def proof(formula):
+        claim = claim_of(
+            ltlcert.loads(f"state x, y; init x == 0 and y == 0; {text}".replace("; ", "\n")), formula
+        )
+        return Proof(claim, Verdict.HOLDS, bad_words(claim), None, Lead(), Affine(doublings, 64))
+
+    check_proof(proof(true))
+    with pytest.raises(Rejected, match="allow a bad"):
+        check_proof(proof(false))
+
+
+def test_one_curved_term_is_not_affine():
+    assert not is_affine(ltlcert.loads(SWING + " + x*w").system)
+
+
+def test_an_identity_node_keeps_its_sign():
+    system, (x, _, node) = ltlcert.loads(SWING).system, variables(0, 3)
+    system = replace(system, nodes=(Node(Function("identity"), x + 2),), updates=(node,))
+    prefix, _ = affine_values(system, [X], initial_regions(system)[0].box, None, Affine(1, 64))
+    assert prefix[1][X].contains(2) and prefix[1][X].contains(3)

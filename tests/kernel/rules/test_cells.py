@@ -3,8 +3,11 @@
 from operator import ge, gt
 
 import pytest
+from flint import fmpq
 
-from ltlcert.kernel.arithmetic.interval import closure, point_box
+from ltlcert.kernel.arithmetic.conditions import Inequality
+from ltlcert.kernel.arithmetic.interval import Interval, closure, point_box
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
 from ltlcert.kernel.rules.abstraction import Abstraction
@@ -12,6 +15,7 @@ from ltlcert.kernel.rules.letters import letters_of
 from ltlcert.kernel.rules.partition import Partition
 from ltlcert.kernel.rules.product import ANYWHERE, EXIT, Product, Start
 from ltlcert.kernel.rules.stage import Face, opened
+from ltlcert.language.dyn.reader import loads
 
 
 def refine(dice, partition, times):
@@ -114,3 +118,22 @@ def test_runs_follow_paths(dice, prune):
             }
             assert moves <= set(product.graph.edges)
             nodes = {head for _, head in moves if head[1] != ANYWHERE}
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("above", [False, True])
+def test_a_point_on_a_cut_meets_its_cell(strict, above):
+    cut, point = Inequality(Polynomial.variable(0), fmpq(0), above, strict), Region(point_box([fmpq(0)]))
+    partition = Partition(Region((Interval(fmpq(-1), fmpq(1)),)))
+    cells = partition.split(0, cut)
+    assert partition.meeting(point) == [cells[not strict]]
+
+
+def test_a_discharge_leaves_a_longer_cycle_beside_its_goal():
+    system, always = loads("state x\ninit x == 0\nx' = 0").system, (Cube(0, 0),)
+    edges = tuple(Edge(p, always, q) for p, q in ((0, 1), (1, 2), (2, 1), (2, 0)))
+    box = point_box([fmpq(0)])
+    automaton = Automaton((), 3, (0,), frozenset({0, 2}), edges)
+    product = Product(Abstraction(system, [], box, ()), automaton, [Start(0, Region(box))], True, False)
+    product.discharge(0, never_entered=False)
+    assert product.targets() == [2]

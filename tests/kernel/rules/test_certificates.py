@@ -1,19 +1,25 @@
 """The obligations against the rules' definitions, evaluated at exact points."""
 
 import random
+from dataclasses import replace
 from itertools import product
 
 import pytest
 from flint import fmpq
 
+from ltlcert.kernel import limits
 from ltlcert.kernel.arithmetic.conditions import Inequality
 from ltlcert.kernel.arithmetic.interval import Interval, inside, point_box
 from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.arithmetic.region import Region
+from ltlcert.kernel.claim.automaton import Automaton, Cube, Edge
+from ltlcert.kernel.errors import LimitError
+from ltlcert.kernel.rules.abstraction import Abstraction
 from ltlcert.kernel.rules.certificates import Setting, obligations
 from ltlcert.kernel.rules.flow import Arc, Flow
+from ltlcert.kernel.rules.needs import needed_flow
 from ltlcert.kernel.rules.obligation import arities
-from ltlcert.kernel.rules.product import EXIT
+from ltlcert.kernel.rules.product import EXIT, Product, Start
 from ltlcert.kernel.rules.shape import BARRIER, Component, Rule, Shape, Template
 from ltlcert.language.dyn.reader import loads
 
@@ -142,3 +148,41 @@ def test_a_flow_covers_by_states_and_by_regions():
         assert steps(Arc(0, 1, region)).gap(needed) is None
     for arc in (Arc(0, 1, disc(1)), Arc(0, 1, disc(2, True)), Arc(1, 0, disc(2)), Arc(0, 0, disc(2))):
         assert "edge from state 0 to 1" in steps(arc).gap(needed)
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=lambda s: f"{s.rule}-{s.template}-{s.k}-{s.forward}")
+def test_every_arc_has_its_obligations(shape):
+    def names(flow):
+        duties = obligations(Setting(SYSTEM, W, Y), 5, shape, flow, [fmpq(1)] * len(flow.steps))
+        return {duty.name for duty in duties}
+
+    other = Flow((Arc(6, 6, Region(START)),), (Arc(6, 7, Region(STEP)),), (Arc(7, 5, Region(ENTRY)),), Y)
+    both = Flow(FLOW.starts + other.starts, FLOW.steps + other.steps, FLOW.entries + other.entries, Y)
+    assert names(both) == names(FLOW) | names(other)
+
+
+def test_obligations_past_the_limit_are_not_dropped(monkeypatch):
+    arguments = Setting(SYSTEM, W, Y), 5, BARRIER, FLOW, [fmpq(1)]
+    monkeypatch.setattr(limits, "OBLIGATIONS", len(obligations(*arguments)) - 1)
+    with pytest.raises(LimitError, match="obligations"):
+        obligations(*arguments)
+
+
+def test_a_flow_covers_every_arc_and_every_arrival():
+    assert FLOW.gap(FLOW) is None
+    assert "from state 4 to 4" in FLOW.gap(replace(FLOW, steps=(*FLOW.steps, Arc(4, 4, Region(STEP)))))
+    for arrivals in (None, box(-2, 7, True)):
+        assert "Y does not hold" in replace(FLOW, arrivals=arrivals).gap(FLOW)
+
+
+def test_every_cycle_through_the_target_is_needed_with_its_arrivals():
+    """Runs rest at 0 and at 2, in two cells with no edge between them."""
+    system, whole = loads("state x\ninit x == 0\nx' = if x < 1 then 0 else 2").system, box(0, 2)
+    abstraction = Abstraction(system, [], whole, ())
+    abstraction.partition.split(0, Inequality(Polynomial.variable(0), fmpq(1), True, False))
+    edges = (Edge(0, (Cube(0, 0),), 1), Edge(1, (Cube(0, 0),), 0))
+    graph = Product(
+        abstraction, Automaton((), 2, (0,), frozenset({0}), edges), [Start(0, Region(whole))], True, False
+    )
+    flow = needed_flow(graph, 0, Shape(Rule.RANKING, Template.SEPARABLE))
+    assert (len(flow.steps), len(flow.entries), flow.arrivals) == (2, 2, whole)

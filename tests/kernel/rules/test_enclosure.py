@@ -5,7 +5,7 @@ import pytest
 from flint import fmpq
 
 from ltlcert.kernel.arithmetic import vectors
-from ltlcert.kernel.arithmetic.affine import Forms
+from ltlcert.kernel.arithmetic.affine import Form, Forms
 from ltlcert.kernel.arithmetic.conditions import TRUE, Inequality
 from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.interval import Interval, point_box
@@ -140,3 +140,25 @@ def test_a_guard_keeps_a_node_inside_its_domain(generators):
     system = system_of(Z, Y, nodes=(Node(Function("power", fmpq(1, 2)), size),))
     side = Step(system, Enclosure(Region((UNIT, UNIT)), generators), ()).image().region.box[0]
     assert side.lo == 0 and 2 <= side.hi**2 < fmpq(201, 100)
+
+
+def test_a_weight_that_is_rounded_away_leaves_its_share_of_the_error():
+    forms = Forms(2)
+    assert forms.range(forms.combination(fmpq(0), [(fmpq(1, 5), Form(fmpq(0), error=40))])).hi >= 2
+
+
+def test_a_form_that_is_too_wide_for_its_packing_is_refused():
+    refused = 0
+    for power in range(40, 60):
+        forms, wide = Forms(8), fmpq(2) ** power
+        try:
+            assert forms.range(forms.combination(fmpq(0), [(wide, forms.spanning(UNIT))])).hi >= wide
+        except LimitError:
+            refused += 1
+    assert 0 < refused < 20
+
+
+def test_a_radius_is_rounded_up():
+    forms, third = Forms(2), Interval(fmpq(-1, 3), fmpq(1, 3))
+    assert third.within(forms.range(forms.spanning(third)))
+    assert third.within(forms.range(forms.combination(fmpq(0), [], third.radius)))

@@ -76,7 +76,7 @@ def test_an_equation_that_solves_for_no_state_divides():
 
 def test_an_equation_confines_nothing_and_reads_only_states():
     with pytest.raises(Rejected, match="can't confine"):
-        check([equation(V, confining=True) for V in SQUARES])
+        check([SQUARES[0], equation(SQUARES[1], confining=True)])
     with pytest.raises(Rejected, match="a variable too many"):
         check(variables(3, 1))
 

@@ -105,6 +105,15 @@ class TestFacts:
         with pytest.raises(Rejected, match=failure):
             self.check(x - z, (self.BELOW._replace(**changes),), times(4))
 
+    def test_every_fact_is_checked(self):
+        with pytest.raises(Rejected, match="is not shown"):
+            self.check(z - x, (self.BELOW, self.BELOW._replace(inequalities=(Z - A,))), times(5))
+
+    def test_a_fact_is_weak(self):
+        """If it were strict, 0 ≥ 0 would exclude every leaf."""
+        with pytest.raises(Rejected, match="does not show"):
+            self.check(x - 2, (self.BELOW._replace(inequalities=(A - A,)),), LEAF)
+
     def test_a_fit_replaces_the_node_by_its_centre_and_its_band(self):
         """sin a − (a − a³/6) rises from 0 to 0.00814."""
 

@@ -13,8 +13,8 @@ from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
 from ltlcert.kernel.arithmetic.region import Region
 from ltlcert.kernel.errors import Rejected
 from ltlcert.kernel.rules.certificates import Setting, obligations
-from ltlcert.kernel.rules.discharge import Certificate, certificate_duties
-from ltlcert.kernel.rules.flow import Arc, Flow
+from ltlcert.kernel.rules.discharge import Certificate, Invariant, Patch, certificate_duties, invariant_duties
+from ltlcert.kernel.rules.flow import Arc, Flow, Guard
 from ltlcert.kernel.rules.shape import BARRIER, Index, Rule, Shape, Template
 from ltlcert.language.dyn.reader import loads
 
@@ -27,6 +27,7 @@ FIRST, SECOND = map(Polynomial.constant, (7, 3))
 INDEX = Index(
     Choice(positive(x, True), FIRST, SECOND), Choice(positive(w - fmpq(1, 4), False), FIRST, SECOND), 2
 )
+BEYOND = positive(Polynomial.variable(2), True)
 SHAPES = [BARRIER, Shape(Rule.UNREACHABLE, Template.SEPARABLE), Shape(Rule.RANKING, Template.SEPARABLE)]
 
 
@@ -68,6 +69,7 @@ def test_every_condition_is_there_for_the_places_of_every_run(shape):
         (Shape(Rule.RANKING, Template.COUPLED, index=INDEX), "can have an index"),
         (replace(BARRIER, index=INDEX._replace(memory=-1)), "the memory"),
         (replace(BARRIER, index=INDEX._replace(cells=INDEX.switches)), "a variable too many"),
+        (replace(BARRIER, index=INDEX._replace(switches=Choice(BEYOND, x, w))), "a variable too many"),
     ],
 )
 def test_an_index_is_well_formed(shape, failure):
@@ -87,3 +89,12 @@ def test_an_index_is_well_formed(shape, failure):
 def test_a_flow_is_over_the_states(changes):
     with pytest.raises(Rejected, match="of states"):
         certificate_duties(SETTING, Certificate(1, BARRIER, 2, replace(FLOW, **changes), (fmpq(2),), {}, ()))
+
+
+def test_a_guard_and_a_patch_read_only_what_there_is():
+    flow = replace(FLOW, guards=(Guard(0, 0, BEYOND),))
+    with pytest.raises(Rejected, match="a guard has a variable too many"):
+        certificate_duties(SETTING, Certificate(1, BARRIER, 2, flow, (fmpq(2),), {}, ()))
+    patched = Invariant(x, fmpq(1), False, (), Patch(positive(w, True), fmpq(1)))
+    with pytest.raises(Rejected, match="patch has a variable too many"):
+        invariant_duties(SETTING, [], WHOLE, patched)

@@ -91,6 +91,9 @@ class TestLeadsAndLoops:
                 Lead((Leg(cut=Inequality(Polynomial.variable(1), fmpq(0), True, True)),)),
                 "more than the states",
             ),
+            (Lead((Leg(), Leg(loop=1)), (Loop(UNIT, 1),)), "not there"),
+            (Lead((Leg(loop=1),), (Loop(UNIT, 1), Loop(UNIT, 0))), "period"),
+            (entering(Loop(UNIT, 1, 0, -1)), "generators"),
             (entering(Loop(UNIT * 2, 1)), "one side for each state"),
             (entering(Loop(UNIT, 1, -1)), "delay"),
             (entering(Loop(UNIT, 1, 0, 8, UP)), "both generators and an infinite side"),
@@ -151,6 +154,33 @@ class TestViolations:
     def test_no_input_hides_in_the_initial_state(self, draft):
         made = draft("x == 0", "w", "G (x < 2)", INPUT).run(0, [], [0]).but(lead=Lead((Leg(2),)))
         rejected(made.but(run=Run((fmpq(0), fmpq(7)), (), ((fmpq(0),),))), "one value for each state")
+
+    def test_each_step_has_its_inputs(self, draft):
+        made = draft("x == 0", "w", "G (x < 2)", INPUT).run(0, [], [0]).but(lead=Lead((Leg(2),)))
+        rejected(made.but(run=Run((fmpq(0),), (), ((),))), "one value for each input")
+
+    def test_the_loop_of_inputs_starts_after_the_prefix(self, draft):
+        def pulsing(formula):
+            return draft("x == 0", "w", formula, INPUT).run(0, [0], [1, 0, 0]).but(lead=Lead((Leg(3),)))
+
+        pulsing("X X (x < 1)").check()
+        rejected(pulsing("X X (x > 0)"), "not shown to violate")
+
+    @pytest.mark.parametrize("legs", [(), (Leg(1), Leg(1)), (Leg(1, cut=AT_TWO),)])
+    def test_it_has_one_leg_and_no_cut(self, draft, legs):
+        rejected(draft("x == 0", "x", "false").run(0).but(lead=Lead(legs)), "not just one leg")
+
+    def test_a_delay_adds_no_letter_of_its_own(self, draft):
+        def cycling(formula):
+            made = draft("x == 0", "if x < 2 then x + 1 else 0", formula).run(0)
+            return made.but(lead=entering(Loop(draft.box(0, 0), 3, 2)))
+
+        cycling("X[6] (x > 0)").check()
+        rejected(cycling("X[6] (x <= 0)"), "not shown to violate")
+
+    def test_a_start_at_which_the_initial_set_is_undefined(self, draft):
+        made = draft("x in [-1, 1] and sqrt(x) >= 0", "x", "G (x >= 0)").run(-1).but(lead=Lead((Leg(1),)))
+        rejected(made, "does not start in the initial set")
 
     def test_the_inputs_go_on(self, draft):
         made = draft("x == 0", "x", "false").run(0).but(lead=Lead((Leg(),)))

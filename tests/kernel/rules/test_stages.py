@@ -31,13 +31,17 @@ class TestStarts:
         draft(init, "x", "G (x <= 3)").stage((0, 4), ["x > 3"], prune=True).check()
         rejected(draft(init, "x", "G (x < 3)").stage((0, 4), ["x >= 3"], prune=True), "survives")
 
+    @pytest.mark.parametrize("init", ["x == 0 or x == 3", "x == 3 or x == 0"])
+    def test_the_box_holds_every_start(self, draft, init):
+        rejected(draft(init, "x", "G (x < 3)").stage((0, 1)), "does not hold the start")
+
     @pytest.mark.parametrize("formula", ["G (x < 3) & G (x > -1)", "G (x > -1) & G (x < 3)"])
     def test_every_state_of_the_automaton_counts(self, draft, formula):
         rejected(draft("x == 0", "3", formula).stage((0, 4), ["x >= 3"], prune=True), "survives")
 
 
 class TestMoves:
-    @pytest.mark.parametrize("bad", [0, 9, 19])
+    @pytest.mark.parametrize("bad", [0, 2, 4, 9, 15, 17, 19])
     def test_every_piece_counts_however_many(self, draft, bad):
         def made(top):
             steps = " else ".join(f"if w < {i + 1}/20 then {top if i == bad else i / 20}" for i in range(20))
@@ -53,6 +57,10 @@ class TestMoves:
     def test_slices_cover_the_inputs(self, draft, at, cuts):
         made = draft("x == 0", f"if w == {at} then 3 else 0", "G (x < 3)", INPUT)
         rejected(made.stage((0, 4), ["x >= 3"], prune=True, input_cuts=(cuts,)), "survives")
+
+    def test_one_move_that_leaves_the_box_is_enough(self, draft):
+        made = draft("x == 0", "if w < 0.5 then 0 else 3", "G (x < 3)", INPUT)
+        rejected(made.stage((0, 1), prune=True), "not shown to stay")
 
     def test_slices_tighten_an_image(self, draft):
         made = draft("x == 0", "sin(w) - w", "G (x < 0.3)", INPUT)
@@ -156,6 +164,9 @@ class TestIgnoredStates:
     def test_only_a_state(self, draft, axis):
         rejected(self.made(draft, "x/2").but(ignored=(axis,)), "not one to spare")
 
+    def test_every_one_is_checked(self, draft):
+        rejected(self.made(draft, "x + 1").but(ignored=(1, 0)), "not one to spare")
+
     def test_not_under_an_assumption(self, draft):
         rejected(self.made(draft, "x/2", assumed=True), "may not ignore")
 
@@ -168,6 +179,7 @@ class TestShape:
             ({"input_cuts": ((), ())}, "one list for each"),
             ({"input_cuts": (tuple(map(fmpq, range(4096))),)}, "slices"),
             ({"measures": (Y,)}, "more than the states"),
+            ({"measures": (X, X + Y)}, "more than the states"),
             ({"cuts": (Inequality(Y, fmpq(0), True, True), None, None)}, "more than the states"),
             ({"endless": (Face(1, True),)}, "not one of the box"),
             ({"endless": (Face(-1, True),)}, "not one of the box"),
