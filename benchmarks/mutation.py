@@ -1,11 +1,12 @@
 """Count the small edits to the kernel that its tests notice. It needs `fork`.
 
-    python benchmarks/mutation.py [--sample N] [--seed N] [--seconds S] [--only TEXT] [TESTS ...]
+    python benchmarks/mutation.py [OPTIONS] [TESTS ...]
 
 The tests run once, to learn which lines each one reaches. Each edit is then made in memory, in a fork, and
-the tests that reach its line run until one fails or `--seconds` of them have passed: first those that have
-caught other edits to the file, then the file's own, then the quickest. That takes a fraction of a second
-for most edits, where a tool that starts pytest afresh takes several.
+the tests that reach its line run until one fails or `--seconds` of them have passed: first those in which
+the line raises, and otherwise the quickest, with a discount for the file's own tests and for those that have
+caught other edits to it. That takes a fraction of a second for most edits, where a tool that starts pytest
+afresh takes several. Only the bodies of functions are edited.
 """
 
 from __future__ import annotations
@@ -19,7 +20,6 @@ import importlib
 import multiprocessing
 import os
 import random
-import re
 import resource
 import signal
 import sys
@@ -39,7 +39,7 @@ KERNEL = ROOT / "ltlcert" / "kernel"
 TESTS = ["tests/kernel", "tests/verification", "tests/upgrade", "tests/translation"]
 ENDLESS = 4  # An edit that takes this many times the tests' own time, and a second more, has hung them.
 FOLLOWED = 20  # Calls of a function in one test. After so many, all its lines count as reached.
-MEMORY = 4 * 10**9  # Bytes. An edit may make a loop that fills the memory.
+MEMORY = 2 * 10**9  # Bytes of address space. An edit may make a loop that fills the memory.
 
 _SIGNS = [(ast.Lt, ast.LtE), (ast.Gt, ast.GtE), (ast.Eq, ast.NotEq), (ast.Add, ast.Sub), (ast.And, ast.Or)]
 _WORDS = [("min", "max"), ("all", "any"), ("floor", "ceil"), ("lo", "hi"), ("lo_open", "hi_open")]
@@ -57,13 +57,15 @@ class Mutant(NamedTuple):
             ast.unparse(ast.copy_location(n, self.node)).split("\n")[0][:90]
             for n in (self.node, self.changed)
         )
-        return f"{self.path.relative_to(KERNEL)}:{self.node.lineno}: {before}  ->  {after}"
+        place = f"{self.path.relative_to(KERNEL)}:{self.node.lineno}:{self.node.col_offset}"
+        return f"{place}: {before}  ->  {after}"
 
 
 class Trace(NamedTuple):
     seconds: float
     index: int
     lines: set[tuple[str, int]]
+    raising: set[tuple[str, int]]
 
 
 def edits(node: ast.AST) -> Iterator[ast.AST]:
@@ -80,7 +82,7 @@ def edits(node: ast.AST) -> Iterator[ast.AST]:
         case ast.BinOp(op=op) | ast.BoolOp(op=op) | ast.AugAssign(op=op) if type(op) in SWAPS:
             yield but(op=SWAPS[type(op)]())
         case ast.UnaryOp(op=ast.Not() | ast.USub(), operand=operand):
-            yield operand
+            yield copy.copy(operand)  # It is given the node's place, and the operand must keep its own.
         case ast.Constant(value=bool(value)):
             yield but(value=not value)
         case ast.Name(id="min" | "max" | "all" | "any" as name, ctx=ast.Load()):
@@ -106,7 +108,7 @@ def mutants(path: Path) -> Iterator[Mutant]:
 
 
 def install(mutant: Mutant, module: ast.Module, functions: list[FunctionType]) -> None:
-    """Give the loaded function the edited code."""
+    """Give the edited code to the loaded function, and to the named closures that it has made."""
 
     def place(node: Any) -> tuple[Any, ...]:
         return type(node), *(getattr(node, key, None) for key in ast.expr._attributes)
@@ -121,8 +123,11 @@ def install(mutant: Mutant, module: ast.Module, functions: list[FunctionType]) -
         for inner in (constant for constant in code.co_consts if isinstance(constant, CodeType)):
             yield from (inner, *codes(inner))
 
+    def is_edited(code: CodeType) -> bool:
+        return mutant.function.name in code.co_qualname.split(".") and code.co_name.isidentifier()
+
     whole = compile(ast.fix_missing_locations(Edit().visit(module)), mutant.path, "exec", dont_inherit=True)
-    edited = {(c.co_qualname, c.co_firstlineno): c for c in codes(whole) if c.co_name == mutant.function.name}
+    edited = {(c.co_qualname, c.co_firstlineno): c for c in codes(whole) if is_edited(c)}
     for function in functions:
         old = function.__code__
         if old.co_filename == str(mutant.path) and (old.co_qualname, old.co_firstlineno) in edited:
@@ -152,10 +157,10 @@ def passes(item: pytest.Item) -> bool:
 
 def traces(items: list[pytest.Item]) -> list[Trace]:
     """For each test that passes: its time, and the kernel's lines that it reaches."""
-    found, lines, calls = [], set[tuple[str, int]](), Counter[int]()
+    found, lines, raising, calls = [], set[tuple[str, int]](), set[tuple[str, int]](), Counter[int]()
 
-    def on_line(frame: FrameType, *_: Any) -> Any:
-        lines.add((frame.f_code.co_filename, frame.f_lineno))
+    def on_line(frame: FrameType, event: str, _: Any) -> Any:
+        (raising if event == "exception" else lines).add((frame.f_code.co_filename, frame.f_lineno))
         return on_line
 
     def on_call(frame: FrameType, *_: Any) -> Any:
@@ -169,21 +174,27 @@ def traces(items: list[pytest.Item]) -> list[Trace]:
     kernel = str(KERNEL)
     sys.settrace(on_call)
     for index, item in enumerate(items):
+        forget()
         start = time.process_time()
         if passes(item):
-            found.append(Trace(time.process_time() - start, index, set(lines)))
+            found.append(Trace(time.process_time() - start, index, set(lines), set(raising)))
         lines.clear()
+        raising.clear()
         calls.clear()
     sys.settrace(None)
     return sorted(found)
 
 
 def forget() -> None:
-    """Empty the caches, whose answers would hide an edit. Parsers take long to build, so they stay."""
-    cached = type(functools.cache(len))
-    for thing in gc.get_objects():
-        if type(thing) is cached and re.match(r"ltlcert\.(?!language)", thing.__module__ or ""):
-            thing.cache_clear()
+    """Empty the caches, whose answers would hide a line or an edit."""
+    for cache in _caches():
+        cache.cache_clear()
+
+
+@functools.cache
+def _caches() -> list[Any]:
+    cached = (thing for thing in gc.get_objects() if type(thing) is type(_caches))
+    return [thing for thing in cached if (thing.__module__ or "").startswith("ltlcert.kernel")]
 
 
 class Campaign:
@@ -205,6 +216,9 @@ class Campaign:
         every = [
             m for path in paths for m in mutants(path) if any(text in str(m) for text in options.only or [""])
         ]
+        if options.again:
+            listed = {line.partition(": ")[2] for line in options.again.read_text("utf-8").splitlines()}
+            every = [mutant for mutant in every if str(mutant) in listed]
         chosen = random.Random(options.seed).sample(range(len(every)), min(options.sample, len(every)))
         gc.freeze()
         counts = Counter[str]()
@@ -220,8 +234,12 @@ class Campaign:
     def fate(self, mutant: Mutant) -> str:
         line, name = (str(mutant.path), mutant.node.lineno), mutant.path.stem
         kills = self.kills[mutant.path]
-        reaching = [trace for trace in self.traces if line in trace.lines]
-        reaching.sort(key=lambda trace: (-kills[trace.index], name not in self.items[trace.index].path.stem))
+
+        def rank(trace: Trace) -> tuple[bool, float]:
+            own = name in self.items[trace.index].path.stem
+            return line not in trace.raising, trace.seconds / (1 + 4 * own + 4 * kills[trace.index])
+
+        reaching = sorted((trace for trace in self.traces if line in trace.lines), key=rank)
         chosen, total = [], 0.0
         for trace in reaching:
             if not chosen or total + trace.seconds <= self.options.seconds:
@@ -257,6 +275,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=10, help="of tests for each edit")
     parser.add_argument("--only", action="append", help="edits whose line in the output has this text")
+    parser.add_argument(
+        "--again", type=lambda name: Path(name).resolve(), help="edits that this output lists"
+    )
     options = parser.parse_args()
     os.chdir(ROOT)
     quiet = ["-qq", "-s", "--tb=no", "-p", "no:cacheprovider", "-k", "not fuzz"]
