@@ -97,9 +97,11 @@ class Task:
 
     @cached_property
     def equations(self) -> tuple[Invariant, ...]:
-        """Polynomial equations that every run keeps."""
+        """Polynomial equations that every run keeps, but for those that only list a mode's values."""
         with failing_alone("the search for equations", self.journal):
-            return equations(self.system, self.replay.labels)
+            found = equations(self.system, self.replay.labels)
+            plain = {((axis,), len(values)) for axis, values in self.finite.items()}
+            return tuple(e for e in found if (e.barrier.variables, e.barrier.degree) not in plain)
         return ()
 
     @cached_property

@@ -66,6 +66,8 @@ FITS = {Method.SOS: {1: 1.0, 3: 2.5}, Method.SCENARIO: {3: 1.5, 5: 1.0, 9: 3.0}}
 """The degree of the fits to curved nodes. Squares can use sectors around a line, and samples can't."""
 INDEXED = 2.5
 """The handicap of components for each branch or recent switch, beside the time that they take."""
+BY_MODE = 0.5
+"""That of a component for each mode, in all. Modes seldom share one."""
 FORWARD = 0.6
 """Levels that count from the start help more often than levels that count to the target."""
 ATTRACTION_FIRST = 0.3
@@ -90,6 +92,8 @@ class Size:
     """Those that are variables of their own."""
     curved: bool = False
     forgets: bool = False
+    modes: bool = False
+    """Whether there are finite states, which `states` does not count."""
     indices: tuple[Index, ...] = ()
 
 
@@ -170,7 +174,9 @@ def _shapes(options: Options, size: Size, terminal: bool) -> list[tuple[Shape, f
             shapes.append((Shape(rule, template, k, forward=True), a * b * c * FORWARD))
         shapes.append((shape, a * b * c))
         if shape.takes_index and k == (options.k or 0):
-            shapes += [(replace(shape, index=index), a * b * c * INDEXED) for index in size.indices]
+            for index in size.indices:
+                own = BY_MODE if size.modes and not index.memory else INDEXED
+                shapes.append((replace(shape, index=index), a * b * c * own / places(index) ** (own < 1)))
     return shapes
 
 

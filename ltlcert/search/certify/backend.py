@@ -45,7 +45,8 @@ def size_of(task: Task) -> Size:
     nodes = sum(name not in ("identity", "require") for name in names)
     curved = not STRAIGHT.issuperset(names)
     forgets = curved and abs(task.behaviour.rates[1] - 1) < _NEAR_ZERO
-    return Size(system.dimension, inputs, task.degree, nodes, curved, forgets)
+    modes = len(task.finite)
+    return Size(system.dimension - modes or 1, inputs, task.degree, nodes, curved, forgets, bool(modes))
 
 
 def with_facts(working: WorkingBox, attempt: Attempt, duties: list[Obligation]) -> list[Obligation]:

@@ -22,7 +22,8 @@ _ONE_PIECE = Polynomial.constant(0)
 def indices(setting: Setting) -> Iterator[Index]:
     """By the branch that the state selects, which makes a piecewise certificate, and by recent switches."""
     system = setting.system
-    cells = _tree(_below(system.dimension, system.tests), Region(setting.box))
+    single = dict.fromkeys(inequality for test in system.tests for inequality in inequalities(test))
+    cells = _tree(_below(system.dimension, list(single)), Region(setting.box))
     switches = _tree(_below(system.first_node, system.tests), Region(setting.box + setting.inputs))
     candidates = [Index(cells, _ONE_PIECE, 0)]
     candidates += [Index(_ONE_PIECE, switches, memory) for memory in range(1, _LONGEST_MEMORY + 1)]
