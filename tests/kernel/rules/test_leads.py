@@ -56,7 +56,7 @@ class TestLeadsAndLoops:
                 bad = Automaton(("x < 3",), 2, initial, frozenset({0, 1}), edges)
                 rejected(draft(start, "x", bad).but(lead=Lead((Leg(2),))), "allow a bad behaviour")
 
-    @pytest.mark.parametrize("formula", ["x < 1 | x > 2", "x >= 1 & x <= 9", "x <= 2 & x >= 0"])
+    @pytest.mark.parametrize("formula", ["x < 1 | x > 2", "x < 1 -> x > 2", "x < 1 | !(x > 2)"])
     def test_every_letter_of_a_set_is_read(self, draft, formula):
         draft("x in [0, 3]", "0", "x < 1 | x > 0.5").but(lead=Lead((Leg(1),))).check()
         rejected(draft("x in [-1, 3]", "0", formula).but(lead=Lead((Leg(1),))), "allow a bad behaviour")
