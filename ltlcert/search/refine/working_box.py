@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ltlcert.search.simulate.numeric import Array
 
 _MOST_CELLS, _MOST_EDGES = 120_000, 1_500_000  # A larger graph is too slow to check again.
+_LEAKY_PRICE = 4  # Of a box that runs may leave, once another is known to hold them.
 
 
 class WorkingBox:
@@ -71,7 +72,8 @@ class WorkingBox:
     @property
     def idle(self) -> bool:
         box = self.setting.box
-        return self.done or self.is_superseded or any(t != box and inside(t, box) for t in self.origin.traps)
+        outdone = any((t != box or self.endless) and inside(t, box) for t in self.origin.traps)
+        return self.done or self.is_superseded or outdone
 
     @property
     def graph_cost(self) -> float:
@@ -87,7 +89,8 @@ class WorkingBox:
 
     def compete(self) -> None:
         """If runs are known to stay in this box, the work in larger ones is wasted."""
-        if not (self.assumed or self.endless or {EXIT, UNDEFINED} & {*self.product.targets()}):
+        known = self.setting.box in self.origin.traps
+        if not (known or self.assumed or self.endless or {EXIT, UNDEFINED} & {*self.product.targets()}):
             self.origin.traps.append(self.setting.box)
 
     @cached_property
@@ -138,8 +141,11 @@ class WorkingBox:
                 break
             self._rebuild()
             yield from self.conclusions()
+            self.compete()
             # A round can't be interrupted and costs at least as much as the last, so that is paid ahead.
             cost = price * (2 * made * per_cell + self.graph_cost)
+            if self.origin.traps and EXIT in self.product.targets():
+                cost *= _LEAKY_PRICE
             yield max(0.0, cost - paid) + cost
             paid = cost
 
