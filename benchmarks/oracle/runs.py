@@ -37,7 +37,8 @@ def simulate(system: System, start: Frame, first: list[Frame], then: list[Frame]
         try:
             state, twin = ({name: _short(x) for name, x in system.step(frame).items()} for frame in frames)
         except Undefined:
-            return Run([*run.frames, frames[0]], [*run.twins, frames[1]], undefined=True)
+            last, its_twin = map(system.salvaged, frames)
+            return Run([*run.frames, last], [*run.twins, its_twin], undefined=True)
         except (Doubt, OverflowError):
             break
         if not all(map(_agree, entries(state), entries(twin))):

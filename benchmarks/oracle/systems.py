@@ -1,10 +1,11 @@
 """A model, built statement by statement, with its text and its step."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from oracle.numbers import need, order
+from oracle.numbers import Doubt, Undefined, need, order
 from oracle.terms import STEP, Frame, Term, entrywise, exact, term, variable, written
 
 
@@ -88,10 +89,23 @@ class System:
     def step(self, frame: Frame) -> Frame:
         """The next states. Raises `Undefined` or `Doubt`."""
         after = {name: frame[name] for name in self.starts} | (self._flow(frame) if self.rates else {})
-        after |= {name: update.at(frame) for name, update in self.updates.items()}
-        for name, domain in self.modes.items():
-            need(isinstance(after[name], str) or any(not order(after[name], own) for own in domain.values))
-        return after
+        return after | {name: self._updated(name, frame) for name in self.updates}
+
+    def salvaged(self, frame: Frame) -> Frame:
+        """The frame of an undefined step, with those next values that have one and that labels may read."""
+        after = {name: frame[name] for name in self.starts if name not in self.updates | self.rates}
+        with suppress(Undefined, Doubt, OverflowError):
+            after |= self._flow(frame) if self.rates else {}
+        for name in self.updates:
+            with suppress(Undefined, Doubt, OverflowError):
+                after[name] = self._updated(name, frame)
+        return frame | {f"{name}'": value for name, value in after.items()}
+
+    def _updated(self, name: str, frame: Frame) -> Any:
+        value = self.updates[name].at(frame)
+        if name in self.modes:
+            need(isinstance(value, str) or any(not order(value, own) for own in self.modes[name].values))
+        return value
 
     def _flow(self, frame: Frame) -> Frame:
         def moved(share: Fraction, rates: Frame) -> Frame:

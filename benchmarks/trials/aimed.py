@@ -126,3 +126,36 @@ def noisy(rng: random.Random) -> Problem:
     push = rng.choice([w * (term(1) - w**2), call("sin", w * PI / 2) - w, w * w - w * x * 0.3])
     system.next(x, x * number(rng, 0.3, 0.6) + push)
     return Problem(system, x, rng.choice(LIVENESS[:1] + SAFETY), {"method": "graph"}, margins=(0.6, 0.15))
+
+
+def mixing(rng: random.Random) -> Problem:
+    """States that even out and keep their sum, in whose direction no box shrinks."""
+    system, gain = System(), number(rng, 0.15, 0.3)
+    x = system.state("x", start := number(rng, 0.5, 1), start + 0.02, size=2)
+    y = system.state("y", 0, 0, size=2)
+    flow = system.name("let", "flow", call(rng.choice(["sin", "tanh"]), x - y) * gain)
+    system.next(x, x - flow)
+    system.next(y, y + flow)
+    return Problem(system, rng.choice([x[0], y[1]]), LIVENESS[0], {"method": "graph"}, margins=(0.2, 0.02))
+
+
+def swinging(rng: random.Random) -> Problem:
+    """Starts so wide that they are cut into many parts, which draw together long before they settle."""
+    system, reach = System(), number(rng, 1.5, 2.2)
+    x, y = system.state("x", -reach, reach), system.state("y", -0.2, 0.2)
+    system.next(x, x + y * 0.3)
+    ripple = (call("sin", x * 2) - call("sin", x * 2.02)) * 0.3  # Small, though each term's error is not.
+    system.next(y, y * number(rng, 0.45, 0.55) - call("sin", x) * 0.3 + ripple + 0.02)
+    for name in "uv":  # With four states, enclosures come first.
+        lag = system.state(name, 0, 0)
+        system.next(lag, lag * 0.3 + x * 0.2)
+        x = lag
+    return Problem(system, x, LIVENESS[0], {"method": "graph"}, margins=(0.02,))
+
+
+def fleeing(rng: random.Random) -> Problem:
+    """Runs that diverge, and so violate any bound in the long run."""
+    system = System()
+    x = system.state("x", 1, number(rng, 1.5, 2))
+    system.next(x, x * number(rng, 1.2, 2) + call("sin", x) * 0.1)
+    return Problem(system, call("tanh", x * 0.1), rng.choice(LIVENESS[:3]), margins=(-0.1,))

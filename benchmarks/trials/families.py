@@ -31,6 +31,9 @@ _WEIGHTS: dict[Family, int] = {
     aimed.bistable: 1,
     aimed.chaotic: 1,
     aimed.noisy: 1,
+    aimed.mixing: 1,
+    aimed.swinging: 1,
+    aimed.fleeing: 1,
 }
 FAMILIES = {family.__name__: family for family in _WEIGHTS}
 _ROUND = [family for turn in range(max(_WEIGHTS.values())) for family, n in _WEIGHTS.items() if turn < n]

@@ -62,6 +62,8 @@ RULES: dict[str, Callable[[Json], Any]] = {
     "enclosures: cuts": _lead("legs", "cut"),
     "enclosures: loops": lambda p: p["lead"].get("loops") and not p["run"],
     "enclosures: loops with infinite sides": _lead("loops", "endless"),
+    "enclosures: approaches": _lead("loops", "into"),
+    "enclosures: conserved forms": _lead("loops", "conserved"),
     "one run: bad prefix": lambda p: p["run"] and not (p["lead"].get("loops") or p["stage"] or p["affine"]),
     "one run: lasso": lambda p: p["run"] and p["lead"].get("loops"),
     "one run: product graph": lambda p: p["run"] and p["stage"],
