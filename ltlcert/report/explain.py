@@ -65,7 +65,10 @@ def _question(contents: Contents, source: str | None) -> Iterator[Block]:
     claim = contents.claim
     yield from model_blocks(claim, source)
     if contents.proof and contents.proof.ignored:
-        yield f"The proof ignores {ignored_text(contents.proof)}."
+        yield (
+            f"The proof ignores {ignored_text(contents.proof)}. The steps below take an ignored state to "
+            "be 0 after the start, which changes no letter, so they say nothing of its real values."
+        )
     if isinstance(claim.requirement, Automaton):
         yield "The requirement is that the given automaton accepts no run's word."
     else:

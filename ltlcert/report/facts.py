@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ltlcert.kernel.claim.automaton import Automaton
 from ltlcert.kernel.proof.checker import Findings
-from ltlcert.kernel.proof.data import Claim, Proof, Stage
+from ltlcert.kernel.proof.data import Claim, Invariant, Proof, Stage
 from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.cases import different_pieces
 from ltlcert.kernel.rules.product import EXIT, UNDEFINED
@@ -47,6 +47,12 @@ def ignored_text(proof: Proof) -> str:
     return f"{', '.join(names)}, on which no label depends"
 
 
+def true_invariants(proof: Proof, stage: Stage) -> list[Invariant]:
+    """Those that say something of the model. One that reads an ignored state takes it to be 0."""
+    ignored = set(proof.ignored)
+    return [i for i in stage.invariants if i.barrier.degree and ignored.isdisjoint(i.barrier.variables)]
+
+
 def _enclosure_reasons(proof: Proof) -> Iterator[Fact]:
     parts, steps, loop = summary(proof.lead)
     text = f"{'zonotopes' if proof.lead.generators else 'boxes'} around all runs for {counted(steps, 'step')}"
@@ -63,7 +69,7 @@ def _stage_reasons(proof: Proof, stage: Stage, findings: Findings) -> Iterator[F
     assert proof.automaton is not None
     names, box = variable_names(proof.claim.system), opened(stage.box, stage.endless)
     yield "working box", f"{short_box_text(box, proof.claim)}; {_containment_text(proof, stage)}"
-    for invariant in [i for i in stage.invariants if i.barrier.degree and not i.confining][:_MOST_INVARIANTS]:
+    for invariant in [i for i in true_invariants(proof, stage) if not i.confining][:_MOST_INVARIANTS]:
         text = shortened(polynomial_text(invariant.barrier, names, DIGITS))
         yield "invariant", f"{text} {'==' if invariant.equation else '<='} 0"
     yield "product", _product_text(proof.automaton, stage, findings)

@@ -9,7 +9,7 @@ from ltlcert.kernel.proof.data import Certificate
 from ltlcert.kernel.rules.shape import Component, Rule, Template
 from ltlcert.report.canvas import Panel
 from ltlcert.report.contents import Contents
-from ltlcert.report.facts import target_text
+from ltlcert.report.facts import target_text, true_invariants
 from ltlcert.report.names import columns
 from ltlcert.report.plane import Plane, plane_panel
 from ltlcert.report.scene import Scene
@@ -20,13 +20,12 @@ _INDICES = "The lower index is the level, and the upper one the automaton's stat
 
 
 def polynomial_panels(contents: Contents, scene: Scene) -> Iterator[Panel]:
-    assert contents.stage is not None
+    assert contents.proof is not None and contents.stage is not None
     for certificate in contents.stage.certificates[:_MOST_CERTIFICATES]:
         title = f"The certificate for {target_text(certificate.target, contents.automaton)}"
         yield _levels_panel(scene, title, *_functions(certificate, scene.claim.system.dimension))
-    for invariant in [i for i in contents.stage.invariants if i.barrier.degree and not i.equation][
-        :_MOST_INVARIANTS
-    ]:
+    barriers = [i for i in true_invariants(contents.proof, contents.stage) if not i.equation]
+    for invariant in barriers[:_MOST_INVARIANTS]:
         caption = "Runs stay where B ≤ 0" + (
             ", which keeps them in the working box." if invariant.confining else "."
         )

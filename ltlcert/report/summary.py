@@ -76,7 +76,7 @@ def _never_ran(outcome: Outcome) -> bool:
 
 def _automaton_text(automaton: Automaton, translator: str | None) -> str:
     origin = {"spot": "for the negation, by Spot", "builtin": "for the negation, by the built-in translator"}
-    states = f"{counted(automaton.size, 'state')} ({len(automaton.accepting)} accepting)"
+    states = f"{counted(automaton.size, 'state')} ({len(automaton.accepting):,} accepting)"
     return f"{states} {origin.get(translator or '', 'as given, taken to accept the bad behaviours')}"
 
 

@@ -84,8 +84,12 @@ def _bare(system: System) -> System:
 
 
 def _notes(system: System) -> Iterator[str]:
-    """The names of finitely many values, and the remarks."""
-    notation, texts = system.notation, []
+    """The inputs that became states, the names of finitely many values, and the remarks."""
+    notation = system.notation
+    texts = [
+        f"{w} is an input that a label reads, kept as a state: the input {w}' is its next value"
+        for w in notation.delayed
+    ]
     for finite in notation.finite:
         is_input = finite.variable in (*system.inputs, *notation.delayed)
         pairs = [(name, number_text(number)) for name, number in zip(finite.names, finite.numbers)]

@@ -1,6 +1,5 @@
 """What models mean: against an independent evaluation, and however the file is saved."""
 
-import operator
 import pickle
 import random
 import re
@@ -8,6 +7,7 @@ import subprocess
 import sys
 import unicodedata
 from fractions import Fraction
+from operator import eq, ge, gt, le, lt, ne
 from pathlib import Path
 
 import pytest
@@ -24,14 +24,7 @@ from ltlcert.language.dyn.writer import condition_text, model_text
 ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted((ROOT / "examples").glob("*.dyn"))
 HEAD = "state x, y\ninit x == 0 and y == 0\ny' = y\n"
-RELATIONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
+RELATIONS = {"<": lt, "<=": le, ">": gt, ">=": ge, "==": eq, "!=": ne}
 # Small numbers, so that points often fall exactly on a boundary.
 GRID = [Fraction(n, 2) for n in range(-4, 5)]
 

@@ -7,9 +7,10 @@ import pytest
 from flint import fmpq
 
 from ltlcert.kernel.arithmetic.interval import Interval
+from ltlcert.kernel.arithmetic.polynomial import Polynomial
 from ltlcert.kernel.claim.formula import negate
 from ltlcert.kernel.proof.checker import check_proof
-from ltlcert.kernel.proof.data import Lead, Proof, Run, Stage, Verdict
+from ltlcert.kernel.proof.data import Invariant, Lead, Proof, Run, Stage, Verdict
 from ltlcert.kernel.rules.affine import Affine
 from ltlcert.kernel.rules.lead import Leg, Loop
 from ltlcert.language.claims import automaton_claim, claim_of
@@ -84,6 +85,16 @@ def given_automaton():
     return decide(automaton_claim(model, bad), Options(jobs=1))
 
 
+def ignoring():
+    """A proof with the equation t == 0, which is true only because the clock t is ignored."""
+    claim = claim_of(loads("state t, x\ninit t == 0 and x in [0, 1]\nt' = t + 1\nx' = x/2"), "G x <= 1")
+    bad = translate(negate(claim.requirement), "builtin")
+    equation = Invariant(Polynomial.variable(0), fmpq(1), False, (), equation=True)
+    stage = replace(STAGE, box=UNIT * 2, invariants=(equation,), cuts=(None,))
+    proof = Proof(claim, Verdict.HOLDS, bad, None, Lead(), stage, ignored=(0,))
+    return Outcome(claim, Options(), Journal(), bad, "builtin", proof, check_proof(proof))
+
+
 UNIT = (Interval(fmpq(0), fmpq(1)),)
 STAGE = Stage(UNIT, (), (), (), True, (), False)
 KINDS = {
@@ -113,6 +124,7 @@ KINDS = {
     "linear": lambda: searched(FILTER, "F G x[0] + x[1] <= 3.01"),
     "modes": lambda: searched(HEATER, "G t <= 26"),
     "modes violated": lambda: searched(HEATER, "G (draught -> !heating)"),
+    "ignored": ignoring,
     "undefined": lambda: searched(TANK, "G h <= 1.5 | F h > 2"),
     "many states": lambda: searched(RING, "G (x57 <= 6 | x80 <= 7)"),
 }

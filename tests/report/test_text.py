@@ -75,3 +75,9 @@ def test_the_table_has_a_column_for_an_expression_that_a_label_compares():
     (row,) = steps.follow(claim, Run((fmpq(3), fmpq(4))), 1).rows
     heading, line = table_lines(claim, [(row, "")], 6)
     assert heading.split("  ")[3] == "x + sqrt(y)" and line.split()[:4] == ["0", "3", "4", "5"]
+
+
+def test_nothing_is_stated_of_an_ignored_state(outcome_of):
+    outcome = outcome_of("ignored")
+    assert any(0 in invariant.barrier.variables for invariant in outcome.proof.tail.invariants)
+    assert "ignored      t," in outcome_text(outcome) and "invariant" not in outcome_text(outcome)

@@ -147,6 +147,10 @@ class TestTheStatement:
         assert "input x' in [2, 3]" in lines(claim(inputs=("x'",), updates=(w,)))
         assert "input w1 in [2, 3]" in lines(claim(inputs=("x'",)))
 
+    def test_an_input_that_became_a_state_is_pointed_out(self, lines):
+        late = claim(inputs=("x'",), updates=(w,), notation=Notation(delayed=("x",)))
+        assert lines(late)[-1].startswith("# x is an input that a label reads")
+
     def test_notation_is_only_a_comment(self, lines):
         notation = Notation((Finite("x", ("off", "on"), (fmpq(0), fmpq(1))),), remarks=("holds\n" * 99,))
         assert lines(claim(x, notation=notation)) == [
