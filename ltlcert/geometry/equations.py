@@ -111,7 +111,7 @@ def _replaced(p: Polynomial, v: int, value: Polynomial) -> Polynomial:
 
 def null_space(rows: list[list[fmpq]], width: int) -> Iterator[list[fmpq]]:
     """A basis. Each vector's last entry that is not 0 is 1, and there the other vectors have 0."""
-    reduced, rank = fmpq_mat(rows or [[0] * width]).rref()
+    reduced, rank = fmpq_mat(rows or [[fmpq(0)] * width]).rref()
     pivots = {next(j for j in range(width) if reduced[i, j]): i for i in range(rank)}
     for free in (j for j in range(width) if j not in pivots):
         yield [-reduced[pivots[j], free] if j in pivots else fmpq(int(j == free)) for j in range(width)]

@@ -61,7 +61,8 @@ class Refuter:
             yield Fork("simulation", self._round(number, count, steps), delay)
 
     def _round(self, number: int, count: int, steps: int) -> Strategy:
-        steps = max(steps, min(2 * self.monitor.automaton.size, 4096))
+        if number:  # A large automaton may be a long deadline. Nothing else runs during the first round.
+            steps = max(steps, min(2 * self.monitor.automaton.size, 4096))
         self.task.journal.say(f"simulating runs of {steps:,} steps")
         samples = self.simulator.samples(count, steps, self.task.options.seed + number)
         if number == 1:
