@@ -93,3 +93,24 @@ def test_a_guard_forgets_the_first_memory_too():
 def test_no_operand_is_ignored(op, count):
     with pytest.raises(ValueError, match="number of operands"):
         Formula(op, (proposition("a"),) * count)
+
+
+def test_a_simulation_looks_again_at_every_pair_that_may_have_lost(ltl_dice, monkeypatch):
+    def plainly(nodes, stays, _):
+        while lost := [node for node in nodes if not stays(node)]:
+            nodes.difference_update(lost)
+
+    def cycle(guards, size, accepting):
+        """Each state may stay, or go on to the next."""
+        pairs = [(p, q % size) for p in range(size) for q in (p, p + 1)[ltl_dice.random() < 0.5 :]]
+        edges = tuple(
+            Edge(p, (Cube(*ltl_dice.choice([(0, 0), (0, 0), (0, 0), (1, 0)])),), q) for p, q in pairs
+        )
+        marked = frozenset(ltl_dice.sample(range(size), accepting))
+        return from_automaton(Automaton(("a",), size, (0,), marked, edges), guards, "a")
+
+    tables = [Guards() for _ in range(150)]
+    games = [(cycle(g, 5, 2), cycle(g, 6, 1), [*product(range(5), range(6))], 1000) for g in tables]
+    found = [fair_simulation(*game) for game in games]
+    monkeypatch.setattr("ltlcert.kernel.claim.simulation.shrink", plainly)
+    assert [fair_simulation(*game) for game in games] == found and any(found)

@@ -215,6 +215,9 @@ class TestInvariants:
         rejected(safety("x in [0, 3]").invariant("x - 2"), "an invariant: .*`start in 0`")
         rejected(safety(update=CLIMB).invariant("x - 2"), "an invariant: .*`step 0 → 0")
 
+    def test_every_one_is_checked(self, safety):
+        rejected(safety(update=CLIMB).invariant("x - 4").invariant("x - 2"), "an invariant: .*`step 0 → 0")
+
     def test_the_zero_set_stays(self, safety):
         rejected(safety("x in [0, 3]").invariant("x - 3"), "state 1 survives")
 
@@ -278,6 +281,11 @@ class TestForm:
         for verdict in (Verdict.VIOLATED, Verdict.CONDITIONAL, Verdict.UNKNOWN):
             rejected(safety().invariant("x - 2").but(verdict=verdict), "argues for `holds`")
         rejected(draft("x == 0", "x", "false").run(0).but(verdict=Verdict.HOLDS), "argues for `violated`")
+
+    def test_every_update_reads_only_what_there_is(self, draft):
+        made = draft("x == 0", "x", "true", "state y\ninit y == 0\ny' = y")
+        system = replace(made.model.system, updates=(Polynomial.variable(0), Polynomial.variable(-1)))
+        rejected(made.but(claim=replace(made.proof.claim, system=system)), "an update reads a variable")
 
     def test_propositions_are_defined(self, safety):
         made = safety().invariant("x - 2")

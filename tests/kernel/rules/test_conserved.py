@@ -86,3 +86,22 @@ def test_shared_subexpressions_are_written_out(loss, kept):
         f"state x, y\ninit x == 1 and y == 1\nder(x) = -sin(x*y)\nder(y) = sin(x*y){loss}\ndiscretize rk4 0.1"
     )
     assert is_conserved(ltlcert.loads(text).system, X + Y) == kept
+
+
+def test_a_function_is_not_its_argument():
+    assert not is_conserved(ltlcert.loads("state x\ninit x == 1\nx' = sin(x)").system, X)
+
+
+def test_each_form_stands_for_its_own_last_state():
+    """x₁ is in both forms, and is the last state of neither."""
+    first, second = X + Y + Z, X - Y + variables(3, 1)[0]
+    loop = Loop(box((0, 1), (2, 2), (10, 10), (20, 20)), 1, conserved=(first, second))
+    assert [side.bounded for side in loop.target] == [True, True, False, False]
+    assert loop.enclosure(64).region.box == box((0, 1), (2, 2), (7, 8), (21, 22))
+    assert loop.coordinates(box((0, 0), (2, 2), (8, 8), (22, 22))) == box(
+        (0, 0), *[s[:2] for s in loop.box[1:]]
+    )
+
+
+def test_every_form_must_be_conserved(mixing):
+    rejected(mixing("G (y <= 3)", ("x", "y + 1"), conserved=(X, Y)), "not shown to be conserved")

@@ -162,3 +162,9 @@ def test_a_radius_is_rounded_up():
     forms, third = Forms(2), Interval(fmpq(-1, 3), fmpq(1, 3))
     assert third.within(forms.range(forms.spanning(third)))
     assert third.within(forms.range(forms.combination(fmpq(0), [], third.radius)))
+
+
+def test_no_run_starts_where_the_initial_set_is_undefined():
+    system = system_of(X, nodes=(Node(Function("power", fmpq(1, 2)), X),))
+    system = replace(system, initial=Inequality(Y, fmpq(0), True, False))
+    assert [system.starts_in(Region(point_box([fmpq(x)]))) for x in (-1, 1)] == [False, True]

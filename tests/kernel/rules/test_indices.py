@@ -98,3 +98,9 @@ def test_a_guard_and_a_patch_read_only_what_there_is():
     patched = Invariant(x, fmpq(1), False, (), Patch(positive(w, True), fmpq(1)))
     with pytest.raises(Rejected, match="patch has a variable too many"):
         invariant_duties(SETTING, [], WHOLE, patched)
+
+
+def test_y_has_its_obligations_at_every_place():
+    duties = obligations(SETTING, 1, replace(SHAPES[2], index=INDEX._replace(memory=0)), FLOW, [fmpq(2)])
+    for condition in ("ranking", "lo"):
+        assert {duty.key.place for duty in duties if duty.key.condition == condition} == {(0,), (1,)}

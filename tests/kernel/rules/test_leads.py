@@ -178,10 +178,6 @@ class TestViolations:
         cycling("X[6] (x > 0)").check()
         rejected(cycling("X[6] (x <= 0)"), "not shown to violate")
 
-    def test_a_start_at_which_the_initial_set_is_undefined(self, draft):
-        made = draft("x in [-1, 1] and sqrt(x) >= 0", "x", "G (x >= 0)").run(-1).but(lead=Lead((Leg(1),)))
-        rejected(made, "does not start in the initial set")
-
     def test_the_inputs_go_on(self, draft):
         made = draft("x == 0", "x", "false").run(0).but(lead=Lead((Leg(),)))
         made.check()
