@@ -63,7 +63,7 @@ class Mutant(NamedTuple):
 
 class Trace(NamedTuple):
     seconds: float
-    index: int
+    test: int
     lines: set[tuple[str, int]]
     raising: set[tuple[str, int]]
 
@@ -236,14 +236,14 @@ class Campaign:
         kills = self.kills[mutant.path]
 
         def rank(trace: Trace) -> tuple[bool, float]:
-            own = name in self.items[trace.index].path.stem
-            return line not in trace.raising, trace.seconds / (1 + 4 * own + 4 * kills[trace.index])
+            own = name in self.items[trace.test].path.stem
+            return line not in trace.raising, trace.seconds / (1 + 4 * own + 4 * kills[trace.test])
 
         reaching = sorted((trace for trace in self.traces if line in trace.lines), key=rank)
-        chosen, total = [], 0.0
+        chosen, total = list[int](), 0.0
         for trace in reaching:
             if not chosen or total + trace.seconds <= self.options.seconds:
-                chosen.append(trace.index)
+                chosen.append(trace.test)
                 total += trace.seconds
         if not chosen:
             return "not reached"
@@ -262,7 +262,7 @@ class Campaign:
         if not failed:
             return "hung" if failed is None else "survived"
         if not kills[failed[0]] and forked(lambda: failures(failed, False)) != []:  # It fails anyway.
-            self.traces = [trace for trace in self.traces if trace.index not in failed]
+            self.traces = [trace for trace in self.traces if trace.test not in failed]
             return self.fate(mutant)
         kills.update(failed)
         return "killed"
