@@ -24,6 +24,13 @@ SQUARES = """state n, s
 init n == 0 and s == 0
 n' = if n <= 3000 then n + 1 else n
 s' = if n <= 3000 then s + 2*n + 1 else s"""
+MIXING = "state x, y\ninit x == 1 and y == 0\nx' = x - sin(x - y)/4\ny' = y + sin(x - y)/4"
+RIPPLED = """state x, y, u, v
+init x in [-2.5, 2.5] and y in [-0.2, 0.2] and u == 0 and v == 0
+x' = x + 0.3*y
+y' = 0.55*y - 0.3*sin(x) + 0.3*(sin(2*x) - sin(2.02*x)) + 0.02
+u' = 0.3*u + 0.2*x
+v' = 0.3*v + 0.2*u"""
 
 PROBLEMS = {
     "lead": (PLANE + "x in [0, 1] and y in [0, 1]", "X[3] (y < 0.2)", {}),
@@ -43,6 +50,8 @@ PROBLEMS = {
     "ranking": (HALVING, "F (x < 1)", SOS),
     "closure": (HALVING, "F (x < 1)", {**SOS, "rule": "closure", "template": "coupled"}),
     "scenario": (HALVING, "F (x < 1)", {"method": "scenario", "prune": False}),
+    "conserved": (MIXING, "G F (x > 0.6)", {"method": "graph"}),
+    "approach": (RIPPLED, "F G (v < 0.01)", {"method": "graph"}),
     "facts": ("state x in [-2, 2]\ninit x in [-1, 1]\nx' = 0.8*sin(x)", "F G (abs(x) < 0.1)", SOS),
 }
 

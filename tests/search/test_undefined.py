@@ -7,7 +7,7 @@ import ltlcert
 from ltlcert.kernel.proof.data import Run
 from ltlcert.language.claims import claim_of
 from ltlcert.search.decide import decide
-from ltlcert.search.options import Options
+from ltlcert.search.options import Method, Options
 from ltlcert.search.refute.undefined import confirmed
 
 PLANE = "state x, y\ninit x in [0, 1] and y in [0, 1]\n"
@@ -60,3 +60,11 @@ def test_the_edge_of_a_domain_is_judged_exactly(update, step):
     system = ltlcert.loads(f"state x, y\ninit x == 0.3 and y == 0\nx' = x - 0.1\ny' = {update}").system
     found = confirmed(system, Run((fmpq(3, 10), fmpq(0))), 8)
     assert (found and found.step) == step
+
+
+@pytest.mark.parametrize(
+    "update", ["if x == 0.3 then 1 else sin(x - 0.3)/(x - 0.3)", "atan2(x - 0.3, x - 0.3)"]
+)
+def test_a_pole_that_a_test_guards_is_not_reported(update):
+    claim = claim_of(ltlcert.loads(PLANE + f"x' = x\ny' = {update}"), "X (y < 5)")
+    assert decide(claim, Options(timeout=1, jobs=1, method=Method.GRAPH)).undefined is None

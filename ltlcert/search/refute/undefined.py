@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ltlcert.geometry.points import is_start
 from ltlcert.geometry.rounding import fraction_near, from_float
 from ltlcert.kernel.arithmetic.bounds import bound
+from ltlcert.kernel.arithmetic.conditions import inequalities
 from ltlcert.kernel.arithmetic.functions import Function
 from ltlcert.kernel.arithmetic.interval import Interval, hull, inside, join, point_box
 from ltlcert.kernel.arithmetic.piecewise import pieces
@@ -146,8 +147,7 @@ class _Descent:
     def _room(self, point: Array) -> tuple[float, Array]:
         """With its slopes."""
         stepper, system = self.simulator.step, self.task.system
-        inputs = point[system.dimension :].reshape(self.step + 1, -1)
-        states = self.simulator.follow(point[: system.dimension, None], inputs[:-1, :, None])[:, :, 0]
+        states, inputs = self._followed(point)
         here = np.append(states[-1], inputs[-1])[:, None]
         nudges = 1e-7 * np.append(self.simulator.scale, [float(s.radius) or 1.0 for s in system.input_box])
         around = np.hstack([here, here + np.diag(nudges), here - np.diag(nudges)])
@@ -157,12 +157,26 @@ class _Descent:
         return float(rooms[0]), np.append(*adjoint(stepper, states, inputs, [pull]))
 
     def _crosses(self, free: Array) -> bool:
-        """Whether the room is about zero, and has both signs within the ranges."""
+        """Whether the room is about zero and has both signs, and no test that may guard it changes there."""
         nudge = 1e-6 * free * (self.highs - self.lows)
-        low, here, high = (
-            self._room(np.clip(self.point + s * nudge, self.lows, self.highs))[0] for s in (-1, 0, 1)
-        )
-        return low * high < 0 and abs(here) < 1e-3 * min(abs(low), abs(high))
+        points = [np.clip(self.point + s * nudge, self.lows, self.highs) for s in (-1, 0, 1)]
+        low, here, high = (self._room(point)[0] for point in points)
+        crosses = low * high < 0 and abs(here) < 1e-3 * min(abs(low), abs(high))
+        return crosses and self._tests(points[0]) == self._tests(points[2])
+
+    def _tests(self, point: Array) -> list[bool]:
+        """For each inequality on which the system switches, its truth at the last step."""
+        system, (states, inputs) = self.task.system, self._followed(point)
+        with np.errstate(all="ignore"):
+            values = np.nan_to_num(self.simulator.step.nodes(states[-1, :, None], inputs[-1, :, None]))
+        exact = [from_float(value) for value in values[:, 0]]
+        return [i.slack(exact) > 0 for test in system.tests for i in inequalities(test)]
+
+    def _followed(self, point: Array) -> tuple[Array, Array]:
+        """The states and the inputs at each step."""
+        n = self.task.system.dimension
+        inputs = point[n:].reshape(self.step + 1, -1)
+        return self.simulator.follow(point[:n, None], inputs[:-1, :, None])[:, :, 0], inputs
 
     def _runs(self) -> Iterator[Run]:
         """Runs near the point, with ever longer numbers."""
