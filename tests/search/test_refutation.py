@@ -106,3 +106,9 @@ def test_a_run_that_keeps_a_total_is_shown_to_settle():
     result = ltlcert.check(ltlcert.loads(text), "G F (x > 0.6)", method="graph", jobs=1)
     assert result.verdict == "violated"
     assert "x + y in [" in result.explain() or "x + y == 1" in result.explain()
+
+
+def test_a_run_that_repeats_exactly_gets_a_loop_though_nothing_attracts_it():
+    text = "state x, y\ninit x == 0.1 and y == 0.2\nx' = x + 0.1 - 0.5*sign(y)\ny' = y + 0.5*(x - sign(y))"
+    result = ltlcert.check(ltlcert.loads(text), "F G (y > 0)", method="graph", jobs=1)
+    assert result.to_dict()["counterexample"]["kind"] == "cycle"

@@ -50,6 +50,8 @@ class Planner:
     """The furthest step of the last part."""
     _loops: list[Loop] = field(default_factory=list)
     _closing_step: int = 0
+    _early_step: int = 0
+    """The earliest step at which a loop was found, and the latest at which none was."""
     _halvings: int = 0
     _finished: float = 0.0
     """The share of the initial set that is done."""
@@ -183,7 +185,7 @@ class Planner:
         """When to seek a loop of its own. It waits longer if it may yet fit into one that is known."""
         box, fixed = part.enclosure.region.box, fixed_states(self.replay.system)
         hopeful = any(all(box[v].within(loop.region.box[v]) for v in fixed) for loop in self._loops)
-        return self._closing_step * 3 // 2 if hopeful else self._closing_step
+        return self._closing_step * 3 // 2 if hopeful else min(self._closing_step, self._early_step * 3 // 2)
 
     def _outcome(self, states: frozenset[int]) -> bool | None:
         """True if the automaton's states settle the matter, and False if they show that nothing will."""
@@ -198,6 +200,7 @@ class Planner:
                 self._loops.append(loop)
                 self._closing_step = min(part.step, self._closing_step or part.step)
                 return True
+        self._early_step = max(self._early_step, part.step)
         return False
 
     def _ends_in(self, part: Part, index: int) -> bool:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ltlcert.geometry.rounding import from_float
 from ltlcert.kernel import limits
-from ltlcert.kernel.arithmetic.interval import point_box
+from ltlcert.kernel.arithmetic.interval import Box, point_box
 from ltlcert.kernel.rules.lead import Lead, Leg
 from ltlcert.kernel.rules.product import Start
 from ltlcert.search.enclose.hints import Costs, Hints
@@ -32,6 +32,7 @@ _DEPTH_PER_STATE, _MOST_DEPTH = 10, 24  # Halvings of the initial set.
 _BOX_DEPTH = 8
 _DIVERGING_BLUR = 1e6
 _NEAR = (3e-2, 1e-4)  # Of a run's greatest distance from its limit: near enough for a loop, and far nearer.
+_ROUNDING = 1e-10  # Of a state's usual size. A smaller distance may be an error of floats.
 
 
 def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
@@ -47,8 +48,14 @@ def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
         if lead := (yield from Planner(task.replay, hints, settings, depth, forks).plan()):
             yield task.proof(lead, None)
 
+    crowded, handovers = traits_of(task).many_states, []  # With many states, cells are a last resort.
+    if handover is not None and hints.period:
+        for settings, delay in ((Lead(), 0.05), (few, 0.1)):
+            handovers.append(Fork("enclosures", _handing_over(task, hints, settings, handover), delay, 3))
+
     def zonotopes() -> Strategy:
         yield from trying(few)
+        yield from handovers if crowded else ()
         yield Fork("enclosures", trying(many), price=3)
         if system.tests:
             yield Fork("enclosures", trying(few, depth, forks=True), price=2)
@@ -59,9 +66,7 @@ def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
 
     yield Fork("enclosures", trying(Lead()), price=2)
     yield Fork("enclosures", zonotopes(), delay=0.005)
-    if handover is not None and hints.period:
-        yield Fork("enclosures", _handing_over(task, hints, Lead(), handover), delay=0.05, price=3)
-        yield Fork("enclosures", _handing_over(task, hints, few, handover), delay=0.1, price=3)
+    yield from () if crowded else handovers
 
 
 def confirming(task: Task, settings: Lead, horizon: int, period: int, trace: Array | None = None) -> Strategy:
@@ -90,15 +95,16 @@ def _settling(hints: Hints, trace: Array) -> Hints:
     last = len(trace) - 1
     ends = trace[[last - (last - step) % hints.period for step in range(len(trace))]]
     distances = (abs(trace - ends) / hints.widths).max(axis=1)
-    near, nearer = (
-        int(max((distances > share * distances.max()).nonzero()[0], default=0)) for share in _NEAR
-    )
-    return replace(
-        hints,
-        limit=lambda step: point_box(map(from_float, trace[last - (last - step) % hints.period])),
-        transient=near,
-        time_constant=int((nearer - near) / math.log(_NEAR[0] / _NEAR[1])),
-    )
+    levels = (max(share * distances.max(), _ROUNDING) for share in _NEAR)
+    near, nearer = (int(max((distances > level).nonzero()[0], default=0)) for level in levels)
+
+    def limit(step: int) -> Box | None:
+        """None once the run is there. It may repeat exactly, and then a wider box need not return."""
+        is_there = step > last or distances[step] <= _ROUNDING
+        return None if is_there else point_box(map(from_float, ends[step]))
+
+    time_constant = int((nearer - near) / math.log(_NEAR[0] / _NEAR[1]))
+    return replace(hints, limit=limit, transient=near, time_constant=time_constant)
 
 
 def _hints(task: Task) -> Hints:
