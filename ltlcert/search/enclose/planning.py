@@ -30,7 +30,7 @@ _MOST_FORKS = 100  # Cuts at switches, along one run.
 _MANY_PARTS = 3  # Halvings or cuts of one part, from which on approaches are likely to repay their cost.
 _AFFORDABLE = 60.0  # Estimated seconds for all parts. They get cheaper as they share loops.
 _STALL = 0.5  # Of the work so far. A part that takes this long may never finish.
-_HOPEFUL_PRICE = 0.15
+_HOPEFUL_PRICE = 0.08
 _SHORTEST_WAIT = 64  # Steps, before a set that has made no progress in the last half of them is given up.
 
 
