@@ -15,7 +15,7 @@ def main() -> None:
     """Run a command. Whatever goes wrong inside, the exit code is never that of a verdict."""
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")  # Our matrices are small, and the cores go to workers.
-    gc.set_threshold(100_000, 20, 100)  # Imports and graphs make many objects, and little garbage.
+    gc.set_threshold(1_000_000, 20, 100)  # Imports and graphs make many objects, and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors=SPELL_OUT)

@@ -15,11 +15,9 @@ _FOLDER = _PACKAGE / "grammars" if (_PACKAGE / "grammars").is_dir() else _PACKAG
 
 
 @cache
-def parser(name: str, *start: str) -> Lark:
+def parser(name: str, start: str = "start") -> Lark:
     """The LALR parser of `grammars/NAME.lark`."""
     from lark import Lark
 
     grammar = (_FOLDER / f"{name}.lark").read_text(encoding="utf-8")
-    return Lark(
-        grammar, parser="lalr", lexer="basic", start=list(start or ["start"]), propagate_positions=True
-    )
+    return Lark(grammar, parser="lalr", lexer="basic", start=start, propagate_positions=True)

@@ -70,7 +70,7 @@ def check_bare_choices(source: Span, tree: Tree) -> None:
 
 
 def _parse(source: Span, stream: list[Token], start: str) -> Any:
-    grammar, terminals = _grammar()
+    grammar, terminals = _grammar(start)
     state = grammar.parse_interactive(start=start)
     at = 0
     subtrees: dict[int, Tree] = {}
@@ -116,7 +116,7 @@ def _grafted(root: Node, subtrees: dict[int, Tree]) -> Any:
 
 
 @cache
-def _grammar() -> tuple[lark.Lark, dict[str, str]]:
+def _grammar(start: str) -> tuple[lark.Lark, dict[str, str]]:
     """The parser, and Lark's name for each keyword and sign."""
-    grammar = parser("dyn", "statement", "expression")
+    grammar = parser("dyn", start)
     return grammar, {terminal.pattern.value: terminal.name for terminal in grammar.terminals}

@@ -29,6 +29,7 @@ Legs = Generator[float, None, list[Leg] | None]
 _MOST_FORKS = 100  # Cuts at switches, along one run.
 _MANY_PARTS = 3  # Halvings or cuts of one part, from which on approaches are likely to repay their cost.
 _AFFORDABLE = 60.0  # Estimated seconds for all parts. They get cheaper as they share loops.
+_QUICK = 0.2  # Until then it pays in full, since other strategies may need no longer.
 _STALL = 0.5  # Of the work so far. A part that takes this long may never finish.
 _HOPEFUL_PRICE = 0.08
 _SHORTEST_WAIT = 64  # Steps, before a set that has made no progress in the last half of them is given up.
@@ -77,7 +78,7 @@ class Planner:
             except StopIteration as end:
                 return end.value
             spent, self._stalled = spent + cost, self._stalled + cost
-            hopeful = spent < _AFFORDABLE * self._finished and self._stalled < _STALL * spent
+            hopeful = _QUICK < spent < _AFFORDABLE * self._finished and self._stalled < _STALL * spent
             yield cost * _HOPEFUL_PRICE if hopeful else cost
 
     def _planning(self) -> Generator[float, None, Lead | None]:
