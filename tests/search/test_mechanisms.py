@@ -86,7 +86,7 @@ def test_certificates_do_not_wait_for_a_refinement_that_a_limit_has_ended(monkey
 
     monkeypatch.setattr("ltlcert.search.refine.cuts.Refiner.refine", refuse)
     model = ltlcert.loads("state x in [0, 1]\ninit x in [0, 1]\nx' = x/2")
-    monkeypatch.setattr("ltlcert.search.schedule.strategies._enclosing", lambda task: iter(()))
-    monkeypatch.setattr("ltlcert.search.schedule.strategies._refuting", lambda task: iter(()))
+    for other in ("_affine", "_enclosing", "_refuting"):
+        monkeypatch.setattr(f"ltlcert.search.schedule.strategies.{other}", lambda task: iter(()))
     result = ltlcert.check(model, "F G x > 0.5", degree=1, k=0, template="separable", gamma=1, timeout=30)
     assert result.to_dict()["unknown"]["timed_out"] is False
