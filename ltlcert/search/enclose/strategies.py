@@ -27,6 +27,7 @@ _LONGEST_LEAD = 20_000
 _SHORTEST_HORIZON = 512
 _HANDOVERS = (8, 64, 512)
 _FEW_GENERATORS, _MANY_GENERATORS = 14, 60  # For each state. More seldom help, and cost more.
+_PER_SLOW_STEP = 2  # Generators for each step of the time constant. Errors that are boxed sooner wrap.
 _RESOLUTION = 40  # Bits of the narrowest state's width that a zonotope keeps.
 _DEPTH_PER_STATE, _MOST_DEPTH = 10, 24  # Halvings of the initial set.
 _BOX_DEPTH = 8
@@ -60,7 +61,8 @@ def enclosing(task: Task, handover: Handover | None = None) -> Strategy:
         if system.tests:
             yield Fork("enclosures", trying(few, depth, forks=True), price=2)
         if depth:
-            yield Fork("enclosures", trying(few, depth))
+            lasting = min(max(few.generators, _PER_SLOW_STEP * hints.time_constant), many.generators)
+            yield Fork("enclosures", trying(replace(few, generators=lasting), depth))
         if wide and n <= 3:
             yield Fork("enclosures", trying(Lead(), _BOX_DEPTH, forks=True), price=4)
 
