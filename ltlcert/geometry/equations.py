@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from ltlcert.kernel.arithmetic.polynomial import ONE, Polynomial
+from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial
 from ltlcert.kernel.arithmetic.region import Region
 
 Point = tuple[fmpq, ...]
@@ -109,9 +109,17 @@ def _replaced(p: Polynomial, v: int, value: Polynomial) -> Polynomial:
     return p.compose({u: value if u == v else Polynomial.variable(u) for u in p.variables})
 
 
-def null_space(rows: list[list[fmpq]], width: int) -> Iterator[list[fmpq]]:
-    """A basis. Each vector's last entry that is not 0 is 1, and there the other vectors have 0."""
-    reduced, rank = fmpq_mat(rows or [[fmpq(0)] * width]).rref()
+def cancelling(groups: Iterable[Sequence[Polynomial]], width: int) -> Iterator[list[fmpq]]:
+    """A basis of the weights with which the `width` polynomials of each group sum to 0.
+
+    Each vector's last entry that is not 0 is 1, and there the other vectors have 0.
+    """
+    rows = [
+        [p.terms.get(monomial, ZERO) for p in group]
+        for group in groups
+        for monomial in dict.fromkeys(monomial for p in group for monomial in p.terms)
+    ]
+    reduced, rank = fmpq_mat(rows or [[ZERO] * width]).rref()
     pivots = {next(j for j in range(width) if reduced[i, j]): i for i in range(rank)}
     for free in (j for j in range(width) if j not in pivots):
         yield [-reduced[pivots[j], free] if j in pivots else fmpq(int(j == free)) for j in range(width)]

@@ -175,8 +175,9 @@ def _shapes(options: Options, size: Size, terminal: bool) -> list[tuple[Shape, f
         shapes.append((shape, a * b * c))
         if shape.takes_index and k == (options.k or 0):
             for index in size.indices:
-                own = BY_MODE if size.modes and not index.memory else INDEXED
-                shapes.append((replace(shape, index=index), a * b * c * own / places(index) ** (own < 1)))
+                by_mode = size.modes and not index.memory
+                handicap = a * b * c * BY_MODE / places(index) if by_mode else a * b * c * INDEXED
+                shapes.append((replace(shape, index=index), handicap))
     return shapes
 
 

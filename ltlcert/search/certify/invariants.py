@@ -13,7 +13,7 @@ from itertools import islice
 
 from flint import fmpq
 
-from ltlcert.geometry.equations import null_space
+from ltlcert.geometry.equations import cancelling
 from ltlcert.kernel.arithmetic.conditions import Condition, inequalities
 from ltlcert.kernel.arithmetic.interval import Interval, halves, join, point_box
 from ltlcert.kernel.arithmetic.polynomial import ONE, ZERO, Polynomial, variables
@@ -134,9 +134,7 @@ def _kept(branches: Sequence[Sequence[Polynomial]], n: int, degree: int) -> list
     """A basis of the polynomials V with V(f(x, w)) = V(x) on every branch."""
     if n**degree >= _MOST_MONOMIALS:
         return []
-    basis, rows = Family(degree).basis(n)[1:], []
-    for f in branches:
-        changes = [(m := Polynomial({monomial: ONE})).compose(f) - m for monomial in basis]
-        monomials = dict.fromkeys(monomial for change in changes for monomial in change.terms)
-        rows += [[change.terms.get(monomial, ZERO) for change in changes] for monomial in monomials]
-    return [Polynomial(dict(zip(basis, vector))) for vector in null_space(rows, len(basis))]
+    basis = Family(degree).basis(n)[1:]
+    monomials = [Polynomial({monomial: ONE}) for monomial in basis]
+    changes = ([m.compose(f) - m for m in monomials] for f in branches)
+    return [Polynomial(dict(zip(basis, vector))) for vector in cancelling(changes, len(basis))]

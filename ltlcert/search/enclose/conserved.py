@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import lru_cache
 from itertools import islice
 
-from ltlcert.geometry.equations import null_space
-from ltlcert.kernel.arithmetic.polynomial import ZERO, Polynomial, variables
+from ltlcert.geometry.equations import cancelling
+from ltlcert.kernel.arithmetic.polynomial import Polynomial, variables
 from ltlcert.kernel.claim.system import System
 from ltlcert.kernel.rules.equations import every_branch, unfolded
 
@@ -25,12 +25,7 @@ def conserved_forms(system: System) -> tuple[Polynomial, ...]:
     for _ in range(_DEEPEST + 1):
         if sum(len(p.terms) for own in changes for p in own) > _MOST_TERMS:
             break
-        rows = [
-            [p.terms.get(monomial, ZERO) for p in own]
-            for own in changes
-            for monomial in dict.fromkeys(monomial for p in own for monomial in p.terms)
-        ]
-        forms = (Polynomial({(v,): c for v, c in enumerate(vector)}) for vector in null_space(rows, n))
+        forms = (Polynomial({(v,): c for v, c in enumerate(vector)}) for vector in cancelling(changes, n))
         if found := tuple(V for V in forms if len(V.terms) > 1):
             return found
         changes = [[unfolded(system, p) for p in own] for own in changes]

@@ -66,7 +66,8 @@ def long_loop(replay: Replay, part: Part, hints: Hints, costs: Costs) -> Generat
         start.region.box, hull([start.region.box, hints.limit(part.step) or start.region.box]), replay
     )
     loop = Loop(box, period, generators=start.generators, conserved=conserved_forms(replay.system))
-    totals = {V.variables[-1]: loop.coordinates(start.region.box)[V.variables[-1]] for V in loop.conserved}
+    entry = loop.coordinates(start.region.box)
+    totals = {V.variables[-1]: entry[V.variables[-1]] for V in loop.conserved}
     excess = float("inf")
     for _ in range(_TRIES):
         letters: list[Cube] = []

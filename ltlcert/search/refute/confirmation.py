@@ -24,10 +24,7 @@ TIE = 1e-12  # A score this near to zero may be a boundary case, which only exac
 _LONGEST_WAIT = 16_384
 _MOST_PROVERS = 4
 _GENERATORS_PER_STATE = 12
-_LEAST_WAIT, _MOST_WAIT = (
-    0.5,
-    6.0,
-)  # Of the prover, while a loop around a periodic orbit is likelier to serve.
+_LEAST_WAIT, _MOST_WAIT = 0.5, 6.0  # Of the prover, while a loop around a periodic orbit is the better bet.
 _LOOP_WORK = 12  # Images of a box that such a loop costs, for each step that the run took to settle.
 
 

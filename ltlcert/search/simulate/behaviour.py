@@ -52,22 +52,26 @@ class Behaviour:
 
     def box(self, first_step: int = 0) -> Box | None:
         """A box around the runs from a step on."""
-        points = _points(self.states[min(first_step // self.stride, len(self.states) * 3 // 4) :])
-        if self.diverges or not points.size:
-            return None
-        return tuple(Interval(from_float(row.min()), from_float(row.max())) for row in points)
+        return self._around(self.states[self._row(first_step) :])
 
     def box_near(self, step: int) -> Box | None:
         """A box around the runs at a step and shortly after it."""
-        row = min(step // self.stride, len(self.states) * 3 // 4)
-        points = _points(self.states[row : row + 1 + row // 4])
+        row = self._row(step)
+        return self._around(self.states[row : row + 1 + row // 4])
+
+    def _row(self, step: int) -> int:
+        """That of the step, but no later than the start of the last quarter."""
+        return min(step // self.stride, len(self.states) * 3 // 4)
+
+    def _around(self, states: Array) -> Box | None:
+        points = _points(states)
         if self.diverges or not points.size:
             return None
         return tuple(Interval(from_float(row.min()), from_float(row.max())) for row in points)
 
     def extent(self, first_step: int = 0) -> list[tuple[float, float]]:
         """Each state's least and greatest value from a step on, even if runs diverge."""
-        points = _points(self.states[min(first_step // self.stride, len(self.states) * 3 // 4) :])
+        points = _points(self.states[self._row(first_step) :])
         return [(float(row.min()), float(row.max())) for row in (points if points.size else self.points)]
 
     @cached_property
